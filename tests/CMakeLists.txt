@@ -1,0 +1,40 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+include(GoogleTest)
+
+navd_sources(sources support)
+add_library(navd_test_support STATIC ${sources})
+target_link_libraries(navd_test_support PUBLIC navd_core GTest::gtest GTest::gmock)
+set_source_files_properties(support/paths.cc PROPERTIES COMPILE_DEFINITIONS
+  "NAVD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NAVD_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
+
+set(upper_layers $<TARGET_NAME_IF_EXISTS:navd_server> $<TARGET_NAME_IF_EXISTS:navd_formats>
+                 $<TARGET_NAME_IF_EXISTS:navd_client> $<TARGET_NAME_IF_EXISTS:navd_proto>)
+
+# Each folder of tests is one program: core/geo becomes core_geo_test.
+file(GLOB_RECURSE folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cc)
+list(TRANSFORM folders REPLACE "/[^/]*$" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder ${folders})
+  string(REPLACE / _ name ${folder}_test)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  add_executable(${name} ${sources})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(${name} PRIVATE navd_test_support GTest::gtest_main rapidcheck)
+  if(NOT folder MATCHES "^core/")
+    target_link_libraries(${name} PRIVATE ${upper_layers})
+  endif()
+  if(folder MATCHES "^end_to_end")
+    add_dependencies(${name} navd navctl)
+  endif()
+  # Monte Carlo tests spend their time in the libraries, so the tests' own code is built for a quick compile.
+  target_compile_options(${name} PRIVATE -O1)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 ENVIRONMENT "RC_PARAMS=seed=1")
+endforeach()
+
+navd_sources(sources benchmarks)
+if(sources)
+  add_executable(navd_bench ${sources})
+  set_target_properties(navd_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(navd_bench PRIVATE navd_test_support ${upper_layers} benchmark::benchmark)
+endif()
