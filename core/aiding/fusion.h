@@ -1,0 +1,81 @@
+// What an aid works with at the instant of its measurement: the filter, the gate and the record of fates.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/aiding/body.h"
+#include "core/aiding/sources.h"
+#include "core/filter/filter.h"
+
+namespace navd {
+
+// A jump of the solution that isn't a Kalman update.
+struct Reset {
+  TimeNs time_ns = 0;
+  std::string reason;
+};
+
+// What the aids of one filter leave behind.
+struct Ledger {
+  SourceTable sources;
+  double log_likelihood = 0;
+  std::vector<Reset> resets;           // Not yet announced.
+  std::optional<std::string> restart;  // Why alignment should start again.
+};
+
+// The filter's present surroundings, which are the same for each aid.
+struct Instant {
+  TimeNs time_ns = 0;
+  Vec3 inertial_rate_imu_rad_s = Vec3::Zero();
+  Vec3 acceleration_ecef_m_s2 = Vec3::Zero();
+  MountPose mount;
+  double gate_sigmas = 5;
+};
+
+class Fusion {
+ public:
+  using Listener = std::function<void(Source, const Measurement&)>;
+
+  // The filter must be propagated. The listener, if any, hears of each fused measurement.
+  Fusion(Filter& filter, Ledger& ledger, const Instant& instant, const Listener* listener = nullptr);
+
+  [[nodiscard]] TimeNs time_ns() const { return instant_.time_ns; }
+  [[nodiscard]] const Body& body() const { return body_; }
+  [[nodiscard]] Filter& filter() { return filter_; }
+  [[nodiscard]] const Filter& filter() const { return filter_; }
+  [[nodiscard]] const SourceStatus& status(Source source) const { return ledger_.sources[source]; }
+
+  // The largest NIS that passes the gate.
+  [[nodiscard]] double gate(int rows) const;
+
+  // Gates, fuses and records. `what` names the satellite or star in the reason for gating. `body()` and the filter's
+  // values stay as they are until `settle`, which also runs when the aid returns.
+  Fate fuse(Source source, const Measurement& measurement, std::string_view what = {});
+  void refuse(Source source, Fate fate, std::string_view reason);
+  void settle();
+
+  // Whether a source has been gated for so long that the filter is more likely wrong than the source.
+  [[nodiscard]] bool locked_out(Source source) const;
+
+  // Ways out of a lock-out. Each is announced.
+  void reset_position(const Vec3& error_ecef_m, const Mat3& covariance_ecef_m2, std::string reason);
+  void reset_velocity(const Vec3& error_ecef_m_s, const Mat3& covariance_ecef_m2_s2, std::string reason);
+  void reset_attitude(const Vec3& error_ecef_rad, const Mat3& covariance_ecef_rad2, std::string reason);
+  void announce_reset(std::string reason);
+  void restart(std::string reason) { ledger_.restart = std::move(reason); }
+
+ private:
+  void refresh_body();
+  void reset_block(int first_state, const Vec3& error, const Mat3& covariance, std::string reason);
+
+  Filter& filter_;
+  Ledger& ledger_;
+  const Instant& instant_;
+  const Listener* listener_;
+  Body body_;
+};
+
+}  // namespace navd

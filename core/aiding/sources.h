@@ -1,0 +1,86 @@
+// The fate of every measurement, in one kind of record for all sources.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/filter/measurement.h"
+#include "core/geo/time.h"
+
+namespace navd {
+
+enum class Source {
+  kImu,
+  kGnssPosition,
+  kGnssVelocity,
+  kPseudorange,
+  kRangeRate,
+  kAltimeter,
+  kZeroVelocity,
+  kZeroRate,
+  kNoSideslip,
+  kHoldPosition,
+  kMasterPosition,
+  kMasterVelocity,
+  kMasterAttitude,
+  kStarAttitude,
+  kStarAltitude,
+  kStarFix,
+  kGimbal,
+};
+inline constexpr int kSourceCount = static_cast<int>(Source::kGimbal) + 1;
+
+enum class Fate {
+  kFused,
+  kGated,    // It disagrees with the filter.
+  kLate,     // It is older than the late-data window.
+  kInvalid,  // It can't be true.
+  kUnused,   // It is sound, but a duplicate or of no use at present.
+};
+inline constexpr int kFateCount = static_cast<int>(Fate::kUnused) + 1;
+
+// Lower case with underscores, such as "gnss_position".
+std::string_view name_of(Source source);
+std::string_view name_of(Fate fate);
+
+// Whether the filter makes it up from what it knows of the platform, so that its silence is no fault.
+bool is_constraint(Source source);
+
+struct SourceStatus {
+  Source source = Source::kImu;
+  std::array<std::uint64_t, kFateCount> counts = {};
+  Fate last_fate = Fate::kUnused;
+  TimeNs last_time_ns = 0;
+  std::string last_reason;  // For the last measurement that wasn't fused.
+  std::optional<TimeNs> last_fused_ns;
+  std::optional<TimeNs> gated_since_ns;  // The start of an unbroken run of gated measurements.
+  int gated_in_a_row = 0;
+
+  int last_rows = 0;
+  Innovation last_innovation;
+  // The mean NIS for each row over about the last 100 rows, gated ones capped at the gate: 1 when the noise is as
+  // stated. `recent_rows` is how many rows that mean is worth.
+  double recent_nis = 0;
+  double recent_rows = 0;
+  // Over all fused measurements.
+  double total_nis = 0;
+  std::uint64_t total_rows = 0;
+
+  [[nodiscard]] std::uint64_t count(Fate fate) const { return counts[static_cast<int>(fate)]; }
+  void record(TimeNs time_ns, Fate fate, std::string_view reason = {});
+};
+
+class SourceTable {
+ public:
+  SourceTable();
+  SourceStatus& operator[](Source source) { return statuses_[static_cast<int>(source)]; }
+  const SourceStatus& operator[](Source source) const { return statuses_[static_cast<int>(source)]; }
+
+ private:
+  std::array<SourceStatus, kSourceCount> statuses_;
+};
+
+}  // namespace navd

@@ -1,0 +1,88 @@
+// The error-state Kalman filter: a strapdown solution, the sensor errors that go with it, and their covariance.
+// It is a plain value, so a copy is a snapshot.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/filter/measurement.h"
+#include "core/filter/motion.h"
+#include "core/filter/states.h"
+#include "core/inertial/strapdown.h"
+
+namespace navd {
+
+using NavCovariance = Eigen::Matrix<double, kNavStates, kNavStates>;
+
+class Filter {
+ public:
+  Filter(const ImuErrors& errors, const NavState& state, const NavCovariance& covariance);
+
+  [[nodiscard]] const NavState& state() const { return state_; }
+  [[nodiscard]] const StateLayout& layout() const { return *layout_; }
+  [[nodiscard]] const std::shared_ptr<const StateLayout>& shared_layout() const { return layout_; }
+  [[nodiscard]] int size() const { return size_; }
+
+  // The estimates of the states after the first nine.
+  [[nodiscard]] double value(int state) const { return values_[state]; }
+  [[nodiscard]] Vec3 vector(int first_state) const { return Vec3(&values_[first_state]); }
+
+  // As of the last propagation.
+  [[nodiscard]] double covariance(int row, int column) const { return covariance_[row * stride_ + column]; }
+  [[nodiscard]] Mat3 covariance_block(int first_state) const;
+
+  // As of now. They leave the filter as it is, so results don't depend on who asks.
+  [[nodiscard]] NavCovariance nav_covariance() const;
+  [[nodiscard]] Eigen::MatrixXd full_covariance() const;
+
+  // Both return or take an index that stays valid. The state starts uncorrelated, with the sigma of its spec.
+  int add_state(const StateSpec& spec, double value = 0);
+  void redefine_state(int state, const StateSpec& spec, double value = 0);
+
+  // Forgets a state's correlations.
+  void reset_state(int state, double value, double sigma);
+  void reset_block(int first_state, const Mat3& covariance);
+  void add_variance(int state, double variance);
+  void add_covariance(int first_state, const Mat3& covariance);
+
+  // Moves the estimate by an error, and leaves the covariance.
+  void shift(int state, double error);
+  void shift(int first_state, const Vec3& error);
+
+  // White noise in Earth-fixed axes on top of the IMU's own, until it is set again.
+  void set_extra_noise(const Mat3& velocity_m2_s3, const Mat3& attitude_rad2_s);
+
+  // Removes the estimated sensor errors from a step.
+  [[nodiscard]] ImuStep corrected(const ImuStep& raw) const;
+
+  // Moves the solution over a corrected step. The covariance follows at the next `propagate`.
+  Vec3 advance(const ImuStep& step);
+  [[nodiscard]] const Motion& pending_motion() const { return motion_; }
+  void propagate();
+
+  // Several measurements may be linearised about one solution: their corrections gather, and are allowed for in each
+  // next residual, until `settle` moves them into the solution. Call `propagate` first.
+  [[nodiscard]] Innovation innovation(const Measurement& measurement) const;
+  void update(const Measurement& measurement);
+  [[nodiscard]] double pending_correction(int state) const { return correction_[state]; }
+  void settle();
+
+ private:
+  double& at(int row, int column) { return covariance_[row * stride_ + column]; }
+  [[nodiscard]] NavCovariance nav_noise() const;
+  void propagate_added_states();
+
+  std::shared_ptr<const StateLayout> layout_;
+  NavState state_;
+  Motion motion_;
+  Mat3 extra_velocity_noise_m2_s3_ = Mat3::Zero();
+  Mat3 extra_attitude_noise_rad2_s_ = Mat3::Zero();
+  int size_ = 0;
+  int stride_ = 0;  // Rows are padded with zeros to whole vector registers.
+  std::vector<double> covariance_;
+  std::vector<double> values_;
+  std::vector<double> correction_;
+  bool corrected_ = false;
+};
+
+}  // namespace navd

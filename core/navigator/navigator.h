@@ -1,0 +1,47 @@
+// One vehicle's navigation: a pure function of its configuration and its ordered input.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/aiding/fusion.h"
+#include "core/base/status.h"
+#include "core/navigator/config.h"
+#include "core/navigator/input.h"
+#include "core/navigator/solution.h"
+
+namespace navd {
+
+class Navigator {
+ public:
+  explicit Navigator(const Config& config);
+  Navigator(Navigator&&) noexcept;
+  Navigator& operator=(Navigator&&) noexcept;
+  ~Navigator();
+
+  // IMU samples move time on. Other input may come ahead of them, or behind by up to the late-data window. An error
+  // says why input was refused for its time stamp: it is counted, and changes nothing else.
+  absl::Status add(const ImuSample& sample);
+  absl::Status add(const Input& input);
+
+  // Counts input that was refused before it got here.
+  void count_invalid(Source source, const std::string& reason);
+
+  // Forgets the solution, the configured initial state and the time, and aligns again.
+  void reset(const std::string& reason);
+
+  // The resets since the last call.
+  std::vector<Reset> take_resets();
+
+  // All as of the last IMU sample. Asking changes no later result.
+  [[nodiscard]] Solution solution() const;
+  [[nodiscard]] std::optional<Covariance> covariance() const;
+  [[nodiscard]] std::vector<SourceStatus> sources() const;  // Those heard from.
+  [[nodiscard]] std::optional<TransferReport> transfer() const;
+
+ private:
+  class Timeline;
+  std::unique_ptr<Timeline> timeline_;
+};
+
+}  // namespace navd
