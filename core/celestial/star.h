@@ -1,0 +1,20 @@
+// A star as a catalogue gives it.
+#pragma once
+
+#include <string>
+
+namespace navd {
+
+// In the ICRS, at epoch J2000.
+struct Star {
+  std::string name;
+  double ra_rad = 0;
+  double dec_rad = 0;
+  double pm_ra_cosdec_rad_yr = 0;
+  double pm_dec_rad_yr = 0;
+  double parallax_rad = 0;
+
+  bool operator==(const Star&) const = default;
+};
+
+}  // namespace navd
