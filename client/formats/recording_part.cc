@@ -1,0 +1,67 @@
+#include "client/formats/recording_part.h"
+
+#include <algorithm>
+
+namespace navd {
+namespace {
+
+std::vector<const RecordingPart*>& recording_parts() {
+  static std::vector<const RecordingPart*> parts;
+  return parts;
+}
+
+class RowInputReader : public InputReader {
+ public:
+  RowInputReader(TableReader table, int time_column, RowReader read_row)
+      : table_(std::move(table)), time_column_(time_column), read_row_(std::move(read_row)) {}
+
+  absl::StatusOr<bool> next(TimedInput& item) override {
+    NAVD_ASSIGN_OR_RETURN(const bool more, table_.next());
+    if (!more) return false;
+    item.line = table_.lines().line_number();
+    NAVD_ASSIGN_OR_RETURN(item.time_ns, table_.time(time_column_));
+    NAVD_ASSIGN_OR_RETURN(item.input, read_row_(table_, item.time_ns));
+    return true;
+  }
+
+  [[nodiscard]] std::string file() const override { return table_.lines().name(); }
+  [[nodiscard]] double progress() const override { return table_.lines().progress(); }
+
+ private:
+  TableReader table_;
+  int time_column_;
+  RowReader read_row_;
+};
+
+}  // namespace
+
+std::filesystem::path RecordingFolder::table(const std::string& name) const {
+  return plain_or_gzip(path / (name + ".csv"));
+}
+
+bool RecordingFolder::uses_raw_gnss() const {
+  return !plain_or_gzip(path / "rover.obs").empty() && (gnss_coupling == Coupling::kTight || table("gnss").empty());
+}
+
+RecordingPart::RecordingPart(const char* name, OpenReader open_reader, MakeWriter make_writer) noexcept
+    : name(name), open_reader(open_reader), make_writer(make_writer) {
+  recording_parts().push_back(this);
+  std::ranges::sort(recording_parts(), {}, [](const RecordingPart* part) {
+    const std::string_view key = part->name;
+    return std::pair(key == "imu", key);
+  });
+}
+
+const std::vector<const RecordingPart*>& RecordingPart::all() { return recording_parts(); }
+
+absl::StatusOr<std::unique_ptr<InputReader>> open_rows(const RecordingFolder& folder, const std::string& name,
+                                                       absl::StatusOr<RowReader> (*bind)(const TableReader& table)) {
+  const std::filesystem::path path = folder.table(name);
+  if (path.empty()) return nullptr;
+  NAVD_ASSIGN_OR_RETURN(TableReader table, TableReader::open(path));
+  NAVD_ASSIGN_OR_RETURN(const int time_column, table.column("time_gps_s"));
+  NAVD_ASSIGN_OR_RETURN(RowReader read_row, bind(table));
+  return std::make_unique<RowInputReader>(std::move(table), time_column, std::move(read_row));
+}
+
+}  // namespace navd
