@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/aiding/body.h"
@@ -46,7 +47,7 @@ class Fusion {
   [[nodiscard]] const Body& body() const { return body_; }
   [[nodiscard]] Filter& filter() { return filter_; }
   [[nodiscard]] const Filter& filter() const { return filter_; }
-  [[nodiscard]] const SourceStatus& status(Source source) const { return ledger_.sources[source]; }
+  [[nodiscard]] const SourceStatus& status(Source source) const { return std::as_const(ledger_.sources)[source]; }
 
   // The largest NIS that passes the gate.
   [[nodiscard]] double gate(int rows) const;

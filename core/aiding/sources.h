@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/filter/measurement.h"
 #include "core/geo/time.h"
@@ -71,16 +72,19 @@ struct SourceStatus {
 
   [[nodiscard]] std::uint64_t count(Fate fate) const { return counts[static_cast<int>(fate)]; }
   void record(TimeNs time_ns, Fate fate, std::string_view reason = {});
+  void record_innovation(const Innovation& innovation, int rows, double gate);
 };
 
+// Holds only the sources that were heard from, since it is copied with each snapshot.
 class SourceTable {
  public:
-  SourceTable();
-  SourceStatus& operator[](Source source) { return statuses_[static_cast<int>(source)]; }
-  const SourceStatus& operator[](Source source) const { return statuses_[static_cast<int>(source)]; }
+  // Adding a source moves the others.
+  SourceStatus& operator[](Source source);
+  const SourceStatus& operator[](Source source) const;
+  [[nodiscard]] const std::vector<SourceStatus>& heard() const { return statuses_; }
 
  private:
-  std::array<SourceStatus, kSourceCount> statuses_;
+  std::vector<SourceStatus> statuses_;  // In the order of Source.
 };
 
 }  // namespace navd

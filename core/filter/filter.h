@@ -39,6 +39,9 @@ class Filter {
   int add_state(const StateSpec& spec, double value = 0);
   void redefine_state(int state, const StateSpec& spec, double value = 0);
 
+  // Adds three states whose errors are those that a block has now, to remember it by. Their values start at zero.
+  int add_copy(int first_state, const std::array<StateSpec, 3>& specs);
+
   // Forgets a state's correlations.
   void reset_state(int state, double value, double sigma);
   void reset_block(int first_state, const Mat3& covariance);
@@ -70,6 +73,7 @@ class Filter {
  private:
   double& at(int row, int column) { return covariance_[row * stride_ + column]; }
   [[nodiscard]] NavCovariance nav_noise() const;
+  void transform_nav(const double* transition, int columns);
   void propagate_added_states();
 
   std::shared_ptr<const StateLayout> layout_;

@@ -17,6 +17,7 @@ inline constexpr int kAttitudeState = 6;
 inline constexpr int kGyroBiasState = 9;
 inline constexpr int kAccelBiasState = 12;
 inline constexpr int kNavStates = 9;
+inline constexpr int kMaxStates = 96;
 inline constexpr int kNoState = -1;
 
 // A state other than the first nine follows dx/dt = -x / correlation_time + (its rate state) + white noise.

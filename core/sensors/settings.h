@@ -16,6 +16,9 @@ struct ConstraintSettings {
   bool no_sideslip = true;    // On land.
   double sideslip_sigma_m_s = 0.1;
   double mounting_sigma_rad = 5 * kDegree;  // Between the declared forward axis and the way that the wheels roll.
+  // A vehicle that starts from a configured position, with no attitude and no aiding, is taken to stay there for this
+  // long, or until it is seen to leave. Zero turns that off.
+  double hold_position_s = 600;
 };
 
 struct GnssSettings {
@@ -24,6 +27,7 @@ struct GnssSettings {
   // A sigma of zero leaves the state out.
   double velocity_lag_sigma_s = 0.1;
   double time_offset_sigma_s = 0.02;
+  double error_correlation_s = 0;  // How long position errors persist. Zero takes them as white.
 };
 
 struct MasterSettings {

@@ -1,0 +1,76 @@
+#include "core/aiding/sources.h"
+
+#include <algorithm>
+
+namespace navd {
+
+std::string_view name_of(Source source) {
+  static constexpr std::array<std::string_view, kSourceCount> kNames = {"imu",
+                                                                        "gnss_position",
+                                                                        "gnss_velocity",
+                                                                        "pseudorange",
+                                                                        "range_rate",
+                                                                        "altimeter",
+                                                                        "zero_velocity",
+                                                                        "zero_rate",
+                                                                        "no_sideslip",
+                                                                        "hold_position",
+                                                                        "master_position",
+                                                                        "master_velocity",
+                                                                        "master_attitude",
+                                                                        "star_attitude",
+                                                                        "star_altitude",
+                                                                        "star_fix",
+                                                                        "gimbal"};
+  return kNames[static_cast<int>(source)];
+}
+
+std::string_view name_of(Fate fate) {
+  static constexpr std::array<std::string_view, kFateCount> kNames = {"fused", "gated", "late", "invalid", "unused"};
+  return kNames[static_cast<int>(fate)];
+}
+
+bool is_constraint(Source source) {
+  return source == Source::kZeroVelocity || source == Source::kZeroRate || source == Source::kNoSideslip ||
+         source == Source::kHoldPosition;
+}
+
+void SourceStatus::record(TimeNs time_ns, Fate fate, std::string_view reason) {
+  ++counts[static_cast<int>(fate)];
+  last_fate = fate;
+  last_time_ns = time_ns;
+  if (!reason.empty()) last_reason = reason;
+  if (fate == Fate::kFused) {
+    last_fused_ns = time_ns;
+    gated_since_ns.reset();
+    gated_in_a_row = 0;
+  } else if (fate == Fate::kGated) {
+    if (!gated_since_ns) gated_since_ns = time_ns;
+    ++gated_in_a_row;
+  }
+}
+
+void SourceStatus::record_innovation(const Innovation& innovation, int rows, double gate) {
+  constexpr double kRecentRows = 100;
+  last_rows = rows;
+  last_innovation = innovation;
+  recent_rows = std::min(recent_rows + rows, kRecentRows);
+  recent_nis += (std::min(innovation.nis, gate) - recent_nis * rows) / recent_rows;
+  if (innovation.nis > gate) return;
+  total_nis += innovation.nis;
+  total_rows += rows;
+}
+
+SourceStatus& SourceTable::operator[](Source source) {
+  const auto place = std::ranges::lower_bound(statuses_, source, {}, &SourceStatus::source);
+  if (place != statuses_.end() && place->source == source) return *place;
+  return *statuses_.insert(place, SourceStatus{source});
+}
+
+const SourceStatus& SourceTable::operator[](Source source) const {
+  static const SourceStatus kUnheard;
+  const auto place = std::ranges::find(statuses_, source, &SourceStatus::source);
+  return place == statuses_.end() ? kUnheard : *place;
+}
+
+}  // namespace navd
