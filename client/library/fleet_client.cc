@@ -1,0 +1,77 @@
+#include "client/library/fleet_client.h"
+
+#include <chrono>
+
+#include "client/library/channel.h"
+#include "proto/address.h"
+
+namespace navd {
+
+using Stub = v1::Navigation::Stub;
+
+struct FleetClient::Link {
+  std::string server;
+  std::unique_ptr<Stub> stub;
+
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
+                                const Request& request) const {
+    grpc::ClientContext context;
+    context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(10));
+    Response response;
+    NAVD_RETURN_IF_ERROR(from_grpc((stub.get()->*method)(&context, request, &response), server));
+    return response;
+  }
+};
+
+absl::StatusOr<FleetClient> FleetClient::open(const std::string& server) {
+  NAVD_RETURN_IF_ERROR(parse_address("server", server).status());
+  return FleetClient(std::make_shared<const Link>(Link{server, new_stub(server)}));
+}
+
+absl::StatusOr<std::vector<v1::Vehicle>> FleetClient::list() const {
+  std::vector<v1::Vehicle> vehicles;
+  v1::ListVehiclesRequest request;
+  do {
+    NAVD_ASSIGN_OR_RETURN(v1::ListVehiclesResponse page, link_->call(&Stub::ListVehicles, request));
+    for (v1::Vehicle& vehicle : *page.mutable_vehicles()) vehicles.push_back(std::move(vehicle));
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return vehicles;
+}
+
+absl::StatusOr<v1::GetVehicleResponse> FleetClient::get(const std::string& vehicle_id) const {
+  v1::GetVehicleRequest request;
+  request.set_vehicle_id(vehicle_id);
+  return link_->call(&Stub::GetVehicle, request);
+}
+
+absl::Status FleetClient::reset(const std::string& vehicle_id, const std::string& reason) const {
+  v1::ResetVehicleRequest request;
+  request.set_vehicle_id(vehicle_id);
+  request.set_reason(reason);
+  return link_->call(&Stub::ResetVehicle, request).status();
+}
+
+absl::Status FleetClient::remove(const std::string& vehicle_id) const {
+  v1::DeleteVehicleRequest request;
+  request.set_vehicle_id(vehicle_id);
+  return link_->call(&Stub::DeleteVehicle, request).status();
+}
+
+absl::StatusOr<v1::CommandGimbalResponse> FleetClient::command_gimbal(const v1::CommandGimbalRequest& request) const {
+  return link_->call(&Stub::CommandGimbal, request);
+}
+
+absl::Status FleetClient::watch(const v1::WatchRequest& request,
+                                const std::function<bool(const v1::WatchResponse&)>& on_response) const {
+  grpc::ClientContext context;
+  const auto stream = link_->stub->Watch(&context, request);
+  bool wanted = true;
+  for (v1::WatchResponse response; wanted && stream->Read(&response);) wanted = on_response(response);
+  if (!wanted) context.TryCancel();
+  const grpc::Status status = stream->Finish();
+  return wanted ? from_grpc(status, link_->server) : absl::OkStatus();
+}
+
+}  // namespace navd
