@@ -11,6 +11,9 @@ namespace navd {
 // Leap seconds keep UT1-UTC within 0.9 s. This is the sigma of an even spread over that range.
 inline constexpr double kUnknownUt1SigmaS = 0.52;
 
+// More than that range, in case leap seconds end or the table of them falls behind.
+inline constexpr double kLargestUt1MinusUtcS = 10;
+
 // What can't be computed about the Earth's rotation, as IERS Bulletin A gives it.
 struct EarthOrientation {
   double ut1_minus_utc_s = 0;
