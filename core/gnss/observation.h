@@ -50,6 +50,11 @@ struct SatelliteState {
   double clock_drift_m_s = 0;
 };
 
+// Bounds on input. They leave room for a receiver clock that is seconds off.
+inline constexpr double kLongestPseudorangeM = 5e9;
+inline constexpr double kLargestDopplerHz = 1e6;
+inline constexpr double kStrongestDbHz = 100;
+
 struct SatelliteObservation {
   SatelliteId satellite;
   GnssSignal signal = GnssSignal::kL1;

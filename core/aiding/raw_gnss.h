@@ -1,0 +1,65 @@
+// Tight coupling: fuses each pseudorange and range rate of an epoch, however few, and leaves out faulty satellites.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/aiding/fusion.h"
+#include "core/aiding/pseudorange_errors.h"
+#include "core/aiding/raw_gnss_clock.h"
+#include "core/gnss/integrity.h"
+#include "core/gnss/prepared_epoch.h"
+
+namespace navd {
+
+class RawGnssAid {
+ public:
+  RawGnssAid(const RawGnssSettings& settings, const Vec3& lever_arm_body_m);
+
+  void apply(const PreparedEpoch& epoch, Fusion& fusion);
+
+  // For loose coupling, after the epoch's fix is fused: fuses nothing, and only makes the report.
+  void monitor(const PreparedEpoch& epoch, Fusion& fusion);
+
+  // Null before the first epoch.
+  [[nodiscard]] const std::shared_ptr<const GnssReport>& report() const { return report_; }
+
+ private:
+  using Ranges = std::vector<const Range*>;
+
+  // A run of epochs in which the filter disagreed with the satellites as a whole.
+  struct Quarrel {
+    // Whether it has lasted long enough to blame the filter.
+    bool lasts(bool disagrees, TimeNs time_ns, TimeNs patience_ns);
+
+    TimeNs since_ns = 0;
+    int epochs = 0;
+  };
+
+  void fuse(const PreparedEpoch& epoch, Fusion& fusion);
+  [[nodiscard]] Antenna antenna_at(const PreparedEpoch& epoch, const Fusion& fusion) const;
+  void follow_clock(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
+  void fuse_pseudoranges(const Antenna& antenna, const Ranges& ranges, Fusion& fusion);
+  bool fuse_pseudorange(const Antenna& antenna, const Range& range, Fusion& fusion);
+  bool fuse_range_rates(const Antenna& antenna, const Ranges& ranges, Fusion& fusion) const;
+  [[nodiscard]] bool is_excluded(const Range& range) const;
+  void recover_position(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
+  void recover_velocity(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
+  void note_reset(Fusion& fusion);
+  void make_report(const PreparedEpoch& epoch, const Fusion& fusion);
+  [[nodiscard]] std::optional<ProtectionLevels> protection(const PreparedEpoch& epoch, const Fusion& fusion) const;
+
+  RawGnssSettings settings_;
+  IntegrityLimits limits_;
+  Vec3 lever_arm_body_m_;
+  ReceiverClock clock_;
+  RangeErrorPool range_errors_;
+  std::vector<SatelliteId> excluded_;
+  Quarrel position_quarrel_;
+  Quarrel velocity_quarrel_;
+  TimeNs last_reset_ns_ = 0;
+  int resets_in_a_row_ = 0;
+  std::shared_ptr<const GnssReport> report_;
+};
+
+}  // namespace navd

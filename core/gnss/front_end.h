@@ -1,0 +1,29 @@
+// Turns raw epochs into prepared ones. It holds the navigation data, so it lives outside the filter's snapshots.
+#pragma once
+
+#include "core/gnss/ephemeris_store.h"
+#include "core/gnss/integrity.h"
+#include "core/gnss/prepared_epoch.h"
+#include "core/gnss/stamp_watch.h"
+
+namespace navd {
+
+class GnssFrontEnd {
+ public:
+  explicit GnssFrontEnd(const RawGnssSettings& settings);
+
+  void add(const GnssNavigationData& data);
+  PreparedEpoch prepare(const RawGnssEpoch& raw);
+
+ private:
+  void place_satellite(TimeNs time_ns, double unstamped_bias_m, Range& range) const;
+
+  RawGnssSettings settings_;
+  IntegrityLimits limits_;
+  EphemerisStore ephemerides_;
+  IonosphereTerms ionosphere_;
+  StampWatch stamp_watch_;
+  std::optional<TimeNs> last_epoch_ns_;
+};
+
+}  // namespace navd
