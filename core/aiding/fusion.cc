@@ -27,8 +27,8 @@ Fate Fusion::fuse(Source source, const Measurement& measurement, std::string_vie
   const double limit = gate(measurement.size);
   SourceStatus& status = ledger_.sources[source];
   status.record_innovation(innovation, measurement.size, limit);
-  // Each filter of a bank decides for itself on constraints, so they can't rank it.
-  if (!is_constraint(source) || source == Source::kHoldPosition || source == Source::kZeroVelocity) {
+  // Only what every filter of a bank is given can rank them.
+  if (source != Source::kNoSideslip && source != Source::kMasterPosition) {
     ledger_.log_likelihood -= (std::min(innovation.nis, limit) + innovation.log_determinant) / 2;
   }
   if (innovation.nis > limit) {
@@ -61,6 +61,11 @@ bool Fusion::locked_out(Source source) const {
   constexpr TimeNs kPatienceNs = 3 * kSecondNs;
   const SourceStatus& record = status(source);
   return record.gated_in_a_row >= 3 && time_ns() - *record.gated_since_ns >= kPatienceNs;
+}
+
+bool Fusion::held_by_gnss() const {
+  return status(Source::kGnssPosition).fused_since(time_ns() - 10 * kSecondNs) ||
+         status(Source::kPseudorange).fused_since(time_ns() - 10 * kSecondNs);
 }
 
 void Fusion::reset_block(int first_state, const Vec3& error, const Mat3& covariance, std::string reason) {

@@ -61,6 +61,9 @@ class Fusion {
   // Whether a source has been gated for so long that the filter is more likely wrong than the source.
   [[nodiscard]] bool locked_out(Source source) const;
 
+  // Whether GNSS has given the position in the last few seconds.
+  [[nodiscard]] bool held_by_gnss() const;
+
   // Ways out of a lock-out. Each is announced.
   void reset_position(const Vec3& error_ecef_m, const Mat3& covariance_ecef_m2, std::string reason);
   void reset_velocity(const Vec3& error_ecef_m_s, const Mat3& covariance_ecef_m2_s2, std::string reason);

@@ -16,6 +16,7 @@ struct Seed {
   Mat3 velocity_covariance_ecef_m2_s2 = Mat3::Zero();
   std::optional<Mat3> ecef_R_imu;
   Mat3 attitude_covariance_ecef_rad2 = Mat3::Zero();
+  bool attitude_is_local = false;  // It is known against the local axes, and so shares the position's error.
 };
 
 }  // namespace navd

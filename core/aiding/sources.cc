@@ -67,6 +67,14 @@ SourceStatus& SourceTable::operator[](Source source) {
   return *statuses_.insert(place, SourceStatus{source});
 }
 
+void SourceTable::forget_gating() {
+  for (SourceStatus& status : statuses_) {
+    status.gated_since_ns.reset();
+    status.gated_in_a_row = 0;
+    status.recent_nis = status.recent_rows = 0;
+  }
+}
+
 const SourceStatus& SourceTable::operator[](Source source) const {
   static const SourceStatus kUnheard;
   const auto place = std::ranges::find(statuses_, source, &SourceStatus::source);

@@ -71,6 +71,7 @@ struct SourceStatus {
   std::uint64_t total_rows = 0;
 
   [[nodiscard]] std::uint64_t count(Fate fate) const { return counts[static_cast<int>(fate)]; }
+  [[nodiscard]] bool fused_since(TimeNs time_ns) const { return last_fused_ns && *last_fused_ns >= time_ns; }
   void record(TimeNs time_ns, Fate fate, std::string_view reason = {});
   void record_innovation(const Innovation& innovation, int rows, double gate);
 };
@@ -81,6 +82,8 @@ class SourceTable {
   // Adding a source moves the others.
   SourceStatus& operator[](Source source);
   const SourceStatus& operator[](Source source) const;
+  // For a new filter, which the last one's quarrels don't concern.
+  void forget_gating();
   [[nodiscard]] const std::vector<SourceStatus>& heard() const { return statuses_; }
 
  private:

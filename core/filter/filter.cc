@@ -16,7 +16,10 @@ int padded(int size) { return (size + kLanes - 1) / kLanes * kLanes; }
 }  // namespace
 
 Filter::Filter(const ImuErrors& errors, const NavState& state, const NavCovariance& covariance)
-    : layout_(std::make_shared<StateLayout>(errors)),
+    : Filter(std::make_shared<StateLayout>(errors), state, covariance) {}
+
+Filter::Filter(std::shared_ptr<const StateLayout> layout, const NavState& state, const NavCovariance& covariance)
+    : layout_(std::move(layout)),
       state_(state),
       size_(layout_->size()),
       stride_(padded(size_)),

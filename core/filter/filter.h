@@ -17,6 +17,8 @@ using NavCovariance = Eigen::Matrix<double, kNavStates, kNavStates>;
 class Filter {
  public:
   Filter(const ImuErrors& errors, const NavState& state, const NavCovariance& covariance);
+  // Starts with every state of a layout, those after the first nine at the sigmas of their specs.
+  Filter(std::shared_ptr<const StateLayout> layout, const NavState& state, const NavCovariance& covariance);
 
   [[nodiscard]] const NavState& state() const { return state_; }
   [[nodiscard]] const StateLayout& layout() const { return *layout_; }
@@ -62,6 +64,8 @@ class Filter {
   Vec3 advance(const ImuStep& step);
   [[nodiscard]] const Motion& pending_motion() const { return motion_; }
   void propagate();
+  // Moves the covariance alone over a motion, to study a trajectory without flying it.
+  void propagate(const Motion& motion);
 
   // Several measurements may be linearised about one solution: their corrections gather, and are allowed for in each
   // next residual, until `settle` moves them into the solution. Call `propagate` first.

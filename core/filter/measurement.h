@@ -11,6 +11,7 @@ namespace navd {
 // One row of H. Few states touch a measurement, so it is kept as a list.
 class Row {
  public:
+  static constexpr int kMaxTerms = 28;
   struct Term {
     int state;
     double weight;  // The change of the predicted value with that state's error.
@@ -26,13 +27,15 @@ class Row {
   [[nodiscard]] std::span<const Term> terms() const { return {terms_.data(), size_}; }
 
  private:
-  std::array<Term, 28> terms_;
+  std::array<Term, kMaxTerms> terms_;
   std::size_t size_ = 0;
 };
 
 // Up to three rows that are gated and fused together.
 struct Measurement {
   explicit Measurement(int row_count) : size(row_count) {}
+
+  [[nodiscard]] Vec3 residuals() const { return {rows[0].residual, rows[1].residual, rows[2].residual}; }
 
   int size;
   std::array<Row, 3> rows;

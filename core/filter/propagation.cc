@@ -136,6 +136,12 @@ void Filter::propagate() {
   motion_ = {};
 }
 
+void Filter::propagate(const Motion& motion) {
+  motion_ = motion;
+  state_.position_ecef_m = motion.position_ecef_m;
+  propagate();
+}
+
 void Filter::propagate_added_states() {
   const double dt_s = motion_.dt_s;
   const std::vector<StateSpec>& specs = layout_->states;

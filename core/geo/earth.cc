@@ -40,6 +40,14 @@ LocalFrame local_frame_at(const Vec3& position_ecef_m) {
   return {place, ecef_R_ned_at(place)};
 }
 
+Mat3 level_turn_per_metre(const LocalFrame& local) {
+  const Mat3& axes = local.ecef_R_ned;
+  const double tan_lat = -axes(2, 2) / std::max(axes(2, 0), 1e-3);
+  const Vec3 per_east = axes.col(0) - axes.col(2) * tan_lat;
+  return (per_east * axes.col(1).transpose() - axes.col(1) * axes.col(0).transpose()) /
+         (kEarthRadiusM + local.place.height_m);
+}
+
 // The zonal series of the normal potential to J6. GeographicLib's closed form agrees to 1e-9 m/s^2, but costs more
 // than the rest of a strapdown step.
 Vec3 gravity_ecef(const Vec3& position_ecef_m) {

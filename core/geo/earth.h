@@ -28,6 +28,10 @@ Geodetic geodetic_from_ecef(const Vec3& position_ecef_m);
 Mat3 ecef_R_ned_at(const Geodetic& place);
 LocalFrame local_frame_at(const Vec3& position_ecef_m);
 
+// The turn of the north-east-down axes for each metre moved, both in Earth-fixed axes. The part about the vertical has
+// no bound at a pole, and is capped a few kilometres from it.
+Mat3 level_turn_per_metre(const LocalFrame& local);
+
 inline Vec3 earth_rate_ecef() { return {0, 0, kEarthRateRadS}; }
 
 // Normal gravity, the centrifugal part included.

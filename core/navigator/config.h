@@ -3,7 +3,10 @@
 
 #include <optional>
 
+#include "core/celestial/settings.h"
 #include "core/geo/earth.h"
+#include "core/gimbal/settings.h"
+#include "core/gnss/settings.h"
 #include "core/sensors/imu.h"
 #include "core/sensors/settings.h"
 
@@ -35,7 +38,10 @@ struct Config {
   FilterSettings filter;
   ConstraintSettings constraints;
   GnssSettings gnss;
+  RawGnssSettings raw_gnss;
   std::optional<MasterSettings> master;
+  CelestialSettings celestial;
+  std::optional<GimbalSettings> gimbal;
 };
 
 }  // namespace navd

@@ -3,11 +3,15 @@
 
 #include <variant>
 
+#include "core/celestial/observation.h"
+#include "core/gimbal/angles.h"
+#include "core/gnss/observation.h"
 #include "core/sensors/imu.h"
 #include "core/sensors/readings.h"
 
 namespace navd {
 
-using Input = std::variant<ImuSample, GnssFix, AltimeterReading, MasterSolution>;
+using Input = std::variant<ImuSample, GnssFix, AltimeterReading, MasterSolution, RawGnssEpoch, GnssNavigationData,
+                           StarAttitude, StarSights, GimbalAngles>;
 
 }  // namespace navd

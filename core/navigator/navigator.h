@@ -6,9 +6,12 @@
 
 #include "core/aiding/fusion.h"
 #include "core/base/status.h"
+#include "core/celestial/report.h"
+#include "core/gnss/report.h"
 #include "core/navigator/config.h"
 #include "core/navigator/input.h"
 #include "core/navigator/solution.h"
+#include "core/observability/health.h"
 
 namespace navd {
 
@@ -27,7 +30,8 @@ class Navigator {
   // Counts input that was refused before it got here.
   void count_invalid(Source source, const std::string& reason);
 
-  // Forgets the solution, the configured initial state and the time, and aligns again.
+  // Forgets the solution, the time and the configured initial state, and aligns again. A configured place is used
+  // again if the vehicle is still there.
   void reset(const std::string& reason);
 
   // The resets since the last call.
@@ -38,10 +42,13 @@ class Navigator {
   [[nodiscard]] std::optional<Covariance> covariance() const;
   [[nodiscard]] std::vector<SourceStatus> sources() const;  // Those heard from.
   [[nodiscard]] std::optional<TransferReport> transfer() const;
+  [[nodiscard]] std::optional<GnssReport> gnss() const;
+  [[nodiscard]] std::optional<CelestialReport> celestial() const;
+  [[nodiscard]] Health health() const;
 
  private:
-  class Timeline;
-  std::unique_ptr<Timeline> timeline_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace navd

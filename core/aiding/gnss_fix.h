@@ -1,0 +1,36 @@
+// Loosely coupled GNSS: a receiver's position and velocity, at its antenna.
+#pragma once
+
+#include "core/aiding/fusion.h"
+#include "core/aiding/lock_out.h"
+#include "core/aiding/seed.h"
+#include "core/sensors/readings.h"
+#include "core/sensors/settings.h"
+
+namespace navd {
+
+class GnssFixAid {
+ public:
+  explicit GnssFixAid(GnssSettings settings) : settings_(std::move(settings)) {}
+
+  [[nodiscard]] Seed seed(const GnssFix& fix) const;
+  void apply(const GnssFix& fix, Fusion& fusion);
+
+  // How far GNSS time is behind the IMU's stamps, if that is estimated.
+  [[nodiscard]] int time_offset_state() const { return time_offset_; }
+
+  void add_states(const GnssFix& fix, Filter& filter);
+  [[nodiscard]] Measurement position(const GnssFix& fix, const Filter& filter, const Body& body) const;
+  [[nodiscard]] Measurement velocity(const GnssFix& fix, const Filter& filter, const Body& body) const;
+
+ private:
+  void recover(const GnssFix& fix, Fusion& fusion);
+
+  GnssSettings settings_;
+  int time_offset_ = kNoState;
+  int velocity_lag_ = kNoState;
+  int persistent_error_ = kNoState;  // North, east and down, in units of the fix's own sigmas.
+  LockOutRecovery recovery_;
+};
+
+}  // namespace navd

@@ -1,0 +1,85 @@
+#include "core/navigator/bank.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace navd {
+namespace {
+
+constexpr int kHeadings = 6;
+constexpr double kHeadingSigmaRad = 25 * kDegree;
+constexpr double kAgreedRad = 8 * kDegree;
+constexpr double kNegligibleWeight = 1e-6;
+// Real innovations are correlated, so the likelihood overstates the evidence.
+constexpr double kTempering = 0.5;
+
+}  // namespace
+
+void Bank::start(const Config& config, const Start& start, const Instant& instant, const Ledger& earlier) {
+  hypotheses_.clear();
+  best_ = 0;
+  if (start.heading_known) {
+    hypotheses_.emplace_back(config, start.seed, instant, earlier);
+    return;
+  }
+  const Vec3 down = local_frame_at(*start.seed.position_ecef_m).down_ecef();
+  hypotheses_.reserve(kHeadings);
+  for (int k = 0; k < kHeadings; ++k) {
+    const Mat3 turn = matrix_from_rotation_vector(down * (2 * kPi * k / kHeadings));
+    Seed seed = start.seed;
+    seed.ecef_R_imu = turn * *seed.ecef_R_imu;
+    seed.attitude_covariance_ecef_rad2 = rotate_covariance(turn, seed.attitude_covariance_ecef_rad2) +
+                                         down * down.transpose() * square(kHeadingSigmaRad);
+    hypotheses_.emplace_back(config, seed, instant, earlier);
+  }
+}
+
+double Bank::weight(const Hypothesis& hypothesis) const {
+  return std::exp(kTempering * (hypothesis.ledger.log_likelihood - best().ledger.log_likelihood));
+}
+
+Bank::Spread Bank::spread() const {
+  Spread spread;
+  if (!searching()) return spread;
+  double total = 0;
+  for (const Hypothesis& hypothesis : hypotheses_) total += weight(hypothesis);
+  const NavState& centre = best().filter.state();
+  for (const Hypothesis& hypothesis : hypotheses_) {
+    const auto add = [share = weight(hypothesis) / total](const Vec3& offset, Mat3& sum) {
+      sum += share * offset * offset.transpose();
+    };
+    const NavState& state = hypothesis.filter.state();
+    add(state.position_ecef_m - centre.position_ecef_m, spread.position_ecef_m2);
+    add(state.velocity_ecef_m_s - centre.velocity_ecef_m_s, spread.velocity_ecef_m2_s2);
+    add(rotation_vector(state.ecef_q_imu * centre.ecef_q_imu.conjugate()), spread.attitude_ecef_rad2);
+  }
+  return spread;
+}
+
+bool Bank::weigh() {
+  if (!searching()) return false;
+  const auto likelihood = [](const Hypothesis& hypothesis) { return hypothesis.ledger.log_likelihood; };
+  const auto find_best = [&] { best_ = std::ranges::max_element(hypotheses_, {}, likelihood) - hypotheses_.begin(); };
+  find_best();
+
+  const Spread apart = spread();
+  Filter& filter = best().filter;
+  const Vec3 up = filter.state().position_ecef_m.normalized();
+  if (up.dot((apart.attitude_ecef_rad2 + filter.covariance_block(kAttitudeState)) * up) < square(kAgreedRad)) {
+    filter.add_covariance(kPositionState, apart.position_ecef_m2);
+    filter.add_covariance(kVelocityState, apart.velocity_ecef_m2_s2);
+    filter.add_covariance(kAttitudeState, apart.attitude_ecef_rad2);
+    const bool front_goes = best_ != 0;
+    hypotheses_ = std::vector<Hypothesis>{best()};
+    best_ = 0;
+    return front_goes;
+  }
+
+  const double least = likelihood(best()) + std::log(kNegligibleWeight) / kTempering;
+  const bool front_goes = likelihood(front()) < least;
+  std::erase_if(hypotheses_, [&](const Hypothesis& hypothesis) { return likelihood(hypothesis) < least; });
+  find_best();
+  return front_goes;
+}
+
+}  // namespace navd

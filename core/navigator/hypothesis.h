@@ -1,0 +1,36 @@
+// One filter with its aids. While the heading is unknown there are several.
+#pragma once
+
+#include <optional>
+
+#include "core/aiding/celestial_aid.h"
+#include "core/aiding/gnss_fix.h"
+#include "core/aiding/hold_position.h"
+#include "core/aiding/master.h"
+#include "core/aiding/no_sideslip.h"
+#include "core/navigator/config.h"
+#include "core/navigator/observation.h"
+
+namespace navd {
+
+struct Hypothesis {
+  // The seed has every part set.
+  Hypothesis(const Config& config, const Seed& seed, const Instant& instant, Ledger earlier);
+
+  void advance(const ImuStep& raw);
+
+  // Hands a reading to its aid.
+  void apply(const Reading& reading, Fusion& fusion);
+
+  Filter filter;
+  Ledger ledger;
+  Vec3 acceleration_ecef_m_s2 = Vec3::Zero();
+
+  GnssFixAid gnss;
+  CelestialAid celestial;
+  std::optional<MasterAid> master;
+  std::optional<NoSideslipAid> no_sideslip;
+  std::optional<HoldPositionAid> hold;
+};
+
+}  // namespace navd

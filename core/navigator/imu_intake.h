@@ -1,0 +1,58 @@
+// Checks the time stamps of IMU samples, and turns rates or increments into steps.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/aiding/sources.h"
+#include "core/inertial/strapdown.h"
+#include "core/sensors/imu.h"
+
+namespace navd {
+
+struct TimedStep {
+  TimeNs end_ns = 0;
+  ImuStep imu;
+  bool bridges_gap = false;  // Samples are missing from it, so it is partly a guess.
+};
+
+class ImuIntake {
+ public:
+  enum class Outcome {
+    kStep,
+    kFirst,  // Time starts here: at the first sample, or after a jump that later samples bore out.
+    kDuplicate,
+    kRefused,
+  };
+
+  explicit ImuIntake(double max_gap_s) : max_gap_ns_(to_nanoseconds(max_gap_s)) {}
+
+  // Says when the first sample's interval began, if that is known.
+  void expect_start(TimeNs time_ns) { start_ns_ = time_ns; }
+
+  Outcome add(const ImuSample& sample);
+
+  [[nodiscard]] const TimedStep& step() const { return step_; }
+  [[nodiscard]] const std::string& reason() const { return reason_; }  // For a refusal, a jump or a gap.
+
+ private:
+  Outcome check_jump(const ImuSample& sample);
+  Outcome begin(const ImuSample& sample);
+  void make_step(const ImuSample& sample, double dt_s);
+
+  TimeNs max_gap_ns_;
+  std::optional<TimeNs> start_ns_;
+  std::optional<TimeNs> last_ns_;
+  TimedStep step_;
+  double usual_dt_s_ = 0;
+  int steps_ = 0;  // Counted only up to a few.
+  // The last known rate and force, and how long before the last stamp they held.
+  Vec3 rate_rad_s_ = Vec3::Zero();
+  Vec3 force_m_s2_ = Vec3::Zero();
+  std::optional<double> known_ago_s_;
+  TimeNs jumped_ns_ = 0;
+  int jumped_samples_ = 0;
+  std::string reason_;
+};
+
+}  // namespace navd

@@ -1,0 +1,137 @@
+#include "core/navigator/navigator.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/base/overloaded.h"
+#include "core/navigator/report.h"
+#include "core/navigator/timeline.h"
+
+namespace navd {
+namespace {
+
+// Adds the fates that were decided before any aid saw the measurements.
+void merge_refusals(const SourceStatus& refused, SourceStatus& status) {
+  for (int fate = 0; fate < kFateCount; ++fate) status.counts[fate] += refused.counts[fate];
+  if (refused.last_time_ns >= status.last_time_ns) {
+    status.last_time_ns = refused.last_time_ns;
+    status.last_fate = refused.last_fate;
+  }
+  if (status.last_reason.empty() || refused.last_time_ns >= status.last_time_ns)
+    status.last_reason = refused.last_reason;
+  if (refused.last_fused_ns) status.last_fused_ns = refused.last_fused_ns;
+}
+
+}  // namespace
+
+struct Navigator::Parts {
+  explicit Parts(const Config& given) : config(given), imu(given.filter.max_imu_gap_s), timeline(config, intake) {
+    if (config.initial.time_ns) imu.expect_start(*config.initial.time_ns);
+  }
+
+  [[nodiscard]] const Estimator& estimator() const { return timeline.estimator(); }
+
+  absl::Status refuse(Source source, Fate fate, const std::string& reason) {
+    intake[source].record(estimator().time_ns(), fate, reason);
+    // A duplicate or an early start is no fault of the sender's.
+    return fate == Fate::kUnused ? absl::OkStatus() : absl::OutOfRangeError(reason);
+  }
+
+  absl::Status observe(Observation observation) {
+    const Source source = observation.source;
+    const std::optional<Timeline::Refusal> refusal = timeline.add(std::move(observation));
+    return refusal ? refuse(source, refusal->fate, refusal->reason) : absl::OkStatus();
+  }
+
+  const Config config;
+  SourceTable intake;  // The IMU, and all that never reached the estimator. Rewinding leaves it alone.
+  ImuIntake imu;
+  Timeline timeline;
+  std::uint32_t resets_taken = 0;
+};
+
+Navigator::Navigator(const Config& config) : parts_(std::make_unique<Parts>(config)) {}
+Navigator::Navigator(Navigator&&) noexcept = default;
+Navigator& Navigator::operator=(Navigator&&) noexcept = default;
+Navigator::~Navigator() = default;
+
+absl::Status Navigator::add(const ImuSample& sample) {
+  Parts& parts = *parts_;
+  switch (parts.imu.add(sample)) {
+    case ImuIntake::Outcome::kDuplicate:
+      return parts.refuse(Source::kImu, Fate::kUnused, parts.imu.reason());
+    case ImuIntake::Outcome::kRefused:
+      return parts.refuse(Source::kImu, Fate::kInvalid, parts.imu.reason());
+    case ImuIntake::Outcome::kFirst:
+      if (parts.timeline.running()) parts.timeline.stop(parts.imu.reason());
+      parts.timeline.begin(sample.time_ns);
+      break;
+    case ImuIntake::Outcome::kStep:
+      if (!parts.timeline.running()) parts.timeline.begin(*parts.config.initial.time_ns);
+      parts.timeline.add(parts.imu.step());
+      break;
+  }
+  parts.intake[Source::kImu].record(sample.time_ns, Fate::kFused, parts.imu.reason());
+  return absl::OkStatus();
+}
+
+absl::Status Navigator::add(const Input& input) {
+  Parts& parts = *parts_;
+  return std::visit(
+      Overloaded{
+          [&](const ImuSample& sample) { return add(sample); },
+          [&](const GnssFix& fix) { return parts.observe({fix.time_ns, Source::kGnssPosition, fix}); },
+          [&](const AltimeterReading& height) { return parts.observe({height.time_ns, Source::kAltimeter, height}); },
+          [&](const GimbalAngles& angles) { return parts.observe({angles.time_ns, Source::kGimbal, angles}); },
+          [&](const StarAttitude& stars) { return parts.observe({stars.time_ns, Source::kStarAttitude, stars}); },
+          [&](const StarSights& sights) { return parts.observe({sights.time_ns, Source::kStarAltitude, sights}); },
+          [&](const MasterSolution& master) {
+            if (!parts.config.master) {
+              return parts.refuse(Source::kMasterVelocity, Fate::kInvalid, "the configuration has no master section");
+            }
+            const TimeNs time_ns = master.time_ns - to_nanoseconds(parts.config.master->delay_s);
+            return parts.observe({time_ns, Source::kMasterVelocity, master});
+          },
+          [&](const auto&) { return absl::UnimplementedError("this kind of input"); }},
+      input);
+}
+
+void Navigator::count_invalid(Source source, const std::string& reason) {
+  parts_->intake[source].record(parts_->estimator().time_ns(), Fate::kInvalid, reason);
+}
+
+void Navigator::reset(const std::string& reason) {
+  parts_->timeline.stop(reason);
+  parts_->imu = ImuIntake(parts_->config.filter.max_imu_gap_s);
+}
+
+std::vector<Reset> Navigator::take_resets() {
+  const Estimator& estimator = parts_->estimator();
+  if (estimator.reset_count() <= parts_->resets_taken) {
+    // Late data may have undone a reset.
+    parts_->resets_taken = estimator.reset_count();
+    return {};
+  }
+  const std::vector<Reset>& last = estimator.last_resets();
+  const auto fresh = std::min<std::ptrdiff_t>(estimator.reset_count() - parts_->resets_taken, std::ssize(last));
+  parts_->resets_taken = estimator.reset_count();
+  return {last.end() - fresh, last.end()};
+}
+
+Solution Navigator::solution() const { return solution_of(parts_->estimator()); }
+
+std::optional<Covariance> Navigator::covariance() const { return covariance_of(parts_->estimator()); }
+
+std::optional<TransferReport> Navigator::transfer() const { return transfer_report_of(parts_->estimator()); }
+
+std::vector<SourceStatus> Navigator::sources() const {
+  SourceTable table = parts_->estimator().ledger().sources;
+  for (const SourceStatus& refused : parts_->intake.heard()) merge_refusals(refused, table[refused.source]);
+  return table.heard();
+}
+
+std::optional<GnssReport> Navigator::gnss() const { return std::nullopt; }
+std::optional<CelestialReport> Navigator::celestial() const { return parts_->estimator().celestial().report(); }
+Health Navigator::health() const { return {}; }
+
+}  // namespace navd

@@ -1,0 +1,56 @@
+// Puts IMU steps and observations in time order. An observation that comes late rewinds the estimator to a snapshot
+// from before it, and the input since is run again, so the result is the same as if it had come on time.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/navigator/estimator.h"
+
+namespace navd {
+
+class Timeline {
+ public:
+  struct Refusal {
+    Fate fate;
+    std::string reason;
+  };
+
+  // Observations that are dropped after they were taken are counted in `dropped`. Both must outlive the timeline.
+  Timeline(const Config& config, SourceTable& dropped);
+
+  [[nodiscard]] bool running() const { return running_; }
+  [[nodiscard]] const Estimator& estimator() const { return estimator_; }
+
+  void begin(TimeNs time_ns);
+  void add(const TimedStep& step);
+  std::optional<Refusal> add(Observation observation);
+
+  // Restarts the estimator, and waits for `begin`.
+  void stop(const std::string& reason);
+
+ private:
+  // Has seen every step and observation up to its time, and none after.
+  using Snapshot = std::optional<Estimator>;
+
+  void run(const TimedStep& step);
+  void apply_until(TimeNs time_ns);
+  void replay_for(TimeNs late_ns);
+  void move_snapshots_on(TimeNs next_ns);
+  void drop_waiting_before(TimeNs time_ns);
+
+  SourceTable& dropped_;
+  TimeNs window_ns_;
+  bool running_ = false;
+  TimeNs begun_ns_ = 0;
+  Estimator estimator_;
+  Snapshot older_;                // From before the window.
+  Snapshot newer_;                // Becomes the older one when it leaves the window.
+  Snapshot recent_;               // From just after the last late observation, since the next is likely to follow it.
+  std::vector<TimedStep> steps_;  // Since the older snapshot.
+  std::vector<Observation> observations_;  // Sorted, since the older snapshot.
+  std::size_t applied_ = 0;                // The observations from here on wait for the IMU.
+};
+
+}  // namespace navd
