@@ -2,19 +2,26 @@ find_package(CLI11 REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/library/CMakeLists.txt)
-  add_subdirectory(library)
-endif()
+add_subdirectory(library)
+
+# The built-in scenarios are compiled in as text.
+file(GLOB scenario_files CONFIGURE_DEPENDS scenarios/*.yaml)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scenario_files})
+foreach(file ${scenario_files})
+  cmake_path(GET file STEM name)
+  file(READ ${file} text)
+  string(APPEND scenarios "{\"${name}\", R\"yaml(${text})yaml\"},\n")
+endforeach()
+configure_file(scenarios/built_in.cc.in built_in_scenarios.cc @ONLY)
 
 # Tables and simulated sensors join by a constant in their own file, which the linker would otherwise leave out.
 navd_sources(sources formats)
-add_library(navd_formats_archive STATIC ${sources})
-target_link_libraries(navd_formats_archive PUBLIC navd_core $<TARGET_NAME_IF_EXISTS:navd_proto> absl::strings yaml-cpp
-                                                  ZLIB::ZLIB)
+add_library(navd_formats_archive STATIC ${sources} built_in_scenarios.cc)
+target_link_libraries(navd_formats_archive PUBLIC navd_core navd_proto absl::strings yaml-cpp ZLIB::ZLIB)
 add_library(navd_formats INTERFACE)
 target_link_libraries(navd_formats INTERFACE $<LINK_LIBRARY:WHOLE_ARCHIVE,navd_formats_archive>)
 
 navd_sources(sources navctl)
 add_executable(navctl ${sources})
 target_compile_definitions(navctl PRIVATE NAVD_VERSION="${PROJECT_VERSION}")
-target_link_libraries(navctl PRIVATE navd_core navd_formats $<TARGET_NAME_IF_EXISTS:navd_client> CLI11::CLI11)
+target_link_libraries(navctl PRIVATE navd_core navd_formats navd_client CLI11::CLI11)

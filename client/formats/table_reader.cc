@@ -57,9 +57,13 @@ absl::StatusOr<int> TableReader::column(std::string_view name) const {
 }
 
 absl::StatusOr<Columns3> TableReader::columns(std::string_view pattern, std::string_view axes) const {
+  return columns({name_for_axis(pattern, axes[0]), name_for_axis(pattern, axes[1]), name_for_axis(pattern, axes[2])});
+}
+
+absl::StatusOr<Columns3> TableReader::columns(const std::array<std::string, 3>& names) const {
   Columns3 found;
   for (int i = 0; i < 3; ++i) {
-    NAVD_ASSIGN_OR_RETURN(found[i], column(name_for_axis(pattern, axes[i])));
+    NAVD_ASSIGN_OR_RETURN(found[i], column(names[i]));
   }
   return found;
 }

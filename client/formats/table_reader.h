@@ -24,6 +24,7 @@ class TableReader {
   // `name` is in lower case.
   [[nodiscard]] std::optional<int> find(std::string_view name) const;
   [[nodiscard]] absl::StatusOr<int> column(std::string_view name) const;
+  [[nodiscard]] absl::StatusOr<Columns3> columns(const std::array<std::string, 3>& names) const;
 
   // The columns that `pattern` names with each letter of `axes` for its "{}", such as ("vel_{}_m_s", "ned").
   [[nodiscard]] absl::StatusOr<Columns3> columns(std::string_view pattern, std::string_view axes) const;

@@ -1,0 +1,56 @@
+// A recording's sensors as one stream of input. Memory doesn't grow with its length.
+#pragma once
+
+#include <deque>
+#include <limits>
+
+#include "client/formats/recording_part.h"
+
+namespace navd {
+
+class RecordingReader {
+ public:
+  struct Item : TimedInput {
+    int file = 0;  // In `files()`.
+  };
+
+  static absl::StatusOr<RecordingReader> open(const RecordingFolder& folder);
+
+  // Fills `item` with the next input in time order, and is false at the end. At equal times the IMU comes last. Each
+  // file keeps its own order, even where its times don't rise. After an error it may be called again.
+  absl::StatusOr<bool> next(Item& item);
+
+  [[nodiscard]] const std::vector<std::string>& files() const { return files_; }
+  // The names of tables in the folder that aren't read, but for the truth.
+  [[nodiscard]] const std::vector<std::string>& other_tables() const { return other_tables_; }
+  [[nodiscard]] double progress() const { return streams_.back().reader->progress(); }
+
+ private:
+  struct Stream {
+    std::unique_ptr<InputReader> reader;
+    std::deque<TimedInput> ahead;
+    bool ended = false;
+    TimeNs due_ns = std::numeric_limits<TimeNs>::min();  // Of the first of `ahead`.
+    bool due_known = false;
+
+    absl::Status look_ahead();
+  };
+
+  std::vector<Stream> streams_;
+  std::vector<std::string> files_;
+  std::vector<std::string> other_tables_;
+};
+
+class RecordingWriter {
+ public:
+  // Makes the folder. One that holds a recording is refused, unless that is to be replaced.
+  static absl::StatusOr<RecordingWriter> create(const std::filesystem::path& folder, bool replace);
+
+  absl::Status write(const Input& input);
+  absl::Status close();
+
+ private:
+  std::vector<std::unique_ptr<InputWriter>> writers_;
+};
+
+}  // namespace navd
