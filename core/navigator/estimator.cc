@@ -112,7 +112,7 @@ void Estimator::apply(const Observation& observation) {
                 : "the filter hasn't started: it needs the gimbal's angles");
     return;
   }
-  fuse_each([&](Hypothesis& hypothesis, Fusion& fusion) { hypothesis.apply(observation.reading, fusion); });
+  fuse_each([&](Hypothesis& hypothesis, Fusion& fusion) { hypothesis.apply(*config_, observation.reading, fusion); });
 }
 
 Seed Estimator::seed_of(const Reading& reading, const MountPose& pose) {
@@ -120,6 +120,7 @@ Seed Estimator::seed_of(const Reading& reading, const MountPose& pose) {
       Overloaded{
           [&](const MasterSolution& master) { return MasterAid::seed(*config_->master, master, pose); },
           [&](const GnssFix& fix) { return GnssFixAid(config_->gnss).seed(fix); },
+          [&](const SharedEpoch& epoch) { return epoch->fix ? GnssFixAid(config_->gnss).seed(*epoch->fix) : Seed(); },
           [&](const StarAttitude& attitude) { return idle_celestial_.seed(attitude, pose); },
           [&](const StarSights& sights) { return bank_.empty() ? idle_celestial_.seed(sights, height_m_) : Seed(); },
           [](const auto&) { return Seed(); }},

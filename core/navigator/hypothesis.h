@@ -8,6 +8,7 @@
 #include "core/aiding/hold_position.h"
 #include "core/aiding/master.h"
 #include "core/aiding/no_sideslip.h"
+#include "core/aiding/raw_gnss.h"
 #include "core/navigator/config.h"
 #include "core/navigator/observation.h"
 
@@ -20,17 +21,22 @@ struct Hypothesis {
   void advance(const ImuStep& raw);
 
   // Hands a reading to its aid.
-  void apply(const Reading& reading, Fusion& fusion);
+  void apply(const Config& config, const Reading& reading, Fusion& fusion);
 
   Filter filter;
   Ledger ledger;
   Vec3 acceleration_ecef_m_s2 = Vec3::Zero();
 
   GnssFixAid gnss;
+  GnssFixAid single_point;  // Takes our own fixes in loose coupling.
+  RawGnssAid raw_gnss;
   CelestialAid celestial;
   std::optional<MasterAid> master;
   std::optional<NoSideslipAid> no_sideslip;
   std::optional<HoldPositionAid> hold;
 };
+
+// For fixes that we solve from raw ranges: they have no lag, and their errors last as long as those of the ranges.
+GnssSettings single_point_settings(const Config& config);
 
 }  // namespace navd

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/base/overloaded.h"
+#include "core/gnss/front_end.h"
 #include "core/navigator/report.h"
 #include "core/navigator/timeline.h"
 
@@ -43,10 +44,14 @@ struct Navigator::Parts {
     return refusal ? refuse(source, refusal->fate, refusal->reason) : absl::OkStatus();
   }
 
+  GnssFrontEnd& gnss_front_end() { return front_end ? *front_end : front_end.emplace(config.raw_gnss); }
+
   const Config config;
   SourceTable intake;  // The IMU, and all that never reached the estimator. Rewinding leaves it alone.
   ImuIntake imu;
   Timeline timeline;
+  std::optional<GnssFrontEnd> front_end;
+  SharedEpoch last_epoch;
   std::uint32_t resets_taken = 0;
 };
 
@@ -92,7 +97,14 @@ absl::Status Navigator::add(const Input& input) {
             const TimeNs time_ns = master.time_ns - to_nanoseconds(parts.config.master->delay_s);
             return parts.observe({time_ns, Source::kMasterVelocity, master});
           },
-          [&](const auto&) { return absl::UnimplementedError("this kind of input"); }},
+          [&](const RawGnssEpoch& raw) {
+            parts.last_epoch = std::make_shared<const PreparedEpoch>(parts.gnss_front_end().prepare(raw));
+            return parts.observe({raw.time_ns, Source::kPseudorange, parts.last_epoch});
+          },
+          [&](const GnssNavigationData& data) {
+            parts.gnss_front_end().add(data);
+            return absl::OkStatus();
+          }},
       input);
 }
 
@@ -130,7 +142,13 @@ std::vector<SourceStatus> Navigator::sources() const {
   return table.heard();
 }
 
-std::optional<GnssReport> Navigator::gnss() const { return std::nullopt; }
+std::optional<GnssReport> Navigator::gnss() const {
+  const Bank& bank = parts_->estimator().bank();
+  if (!bank.empty() && bank.best().raw_gnss.report()) return *bank.best().raw_gnss.report();
+  if (parts_->last_epoch) return report_of(*parts_->last_epoch);
+  return std::nullopt;
+}
+
 std::optional<CelestialReport> Navigator::celestial() const { return parts_->estimator().celestial().report(); }
 Health Navigator::health() const { return {}; }
 

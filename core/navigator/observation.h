@@ -6,12 +6,16 @@
 #include <variant>
 
 #include "core/aiding/sources.h"
+#include "core/gnss/prepared_epoch.h"
 #include "core/navigator/input.h"
 
 namespace navd {
 
+using SharedEpoch = std::shared_ptr<const PreparedEpoch>;
+
 // Those of one instant are applied in this order, whatever order they came in.
-using Reading = std::variant<GimbalAngles, MasterSolution, AltimeterReading, StarAttitude, GnssFix, StarSights>;
+using Reading =
+    std::variant<GimbalAngles, MasterSolution, AltimeterReading, StarAttitude, GnssFix, SharedEpoch, StarSights>;
 
 struct Observation {
   TimeNs time_ns = 0;
