@@ -1,0 +1,149 @@
+#include "core/observability/source_health.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/base/statistics.h"
+
+namespace navd {
+namespace {
+
+// A source is overdue after this many of its usual intervals.
+constexpr double kMissedIntervals = 3;
+constexpr double kLeastPatienceS = 2;
+constexpr double kPatienceWithoutRhythmS = 30;
+
+// Real innovations are correlated, and real noise figures are rough. So a mean NIS has to be both unlikely and off by a
+// factor that matters.
+constexpr double kLeastRows = 6;
+constexpr double kUnlikely = 1e-4;
+constexpr double kLargeNis = 2;
+constexpr double kSmallNis = 0.25;
+constexpr double kWildNis = 9;
+
+constexpr std::array<std::string_view, 5> kSensorNames = {"GNSS", "the altimeter", "the master", "the star tracker",
+                                                          "the star sensor"};
+constexpr int kNoSensor = -1;
+
+int sensor_of(Source source) {
+  switch (source) {
+    case Source::kGnssPosition:
+    case Source::kGnssVelocity:
+    case Source::kPseudorange:
+    case Source::kRangeRate:
+      return 0;
+    case Source::kAltimeter:
+      return 1;
+    case Source::kMasterPosition:
+    case Source::kMasterVelocity:
+    case Source::kMasterAttitude:
+      return 2;
+    case Source::kStarAttitude:
+      return 3;
+    case Source::kStarAltitude:
+    case Source::kStarFix:
+      return 4;
+    default:
+      return kNoSensor;
+  }
+}
+
+Consistency consistency_of(const SourceStatus& status) {
+  if (status.recent_rows < kLeastRows) return Consistency::kUnknown;
+  if (status.recent_nis >= kSmallNis && status.recent_nis <= kLargeNis) return Consistency::kConsistent;
+  const int rows = static_cast<int>(std::lround(status.recent_rows));
+  const double tail = chi_square_tail(status.recent_nis * rows, rows);
+  if (tail < kUnlikely) return Consistency::kTooLarge;
+  return tail > 1 - kUnlikely ? Consistency::kTooSmall : Consistency::kConsistent;
+}
+
+// All the sources of one sensor.
+struct SensorRecord {
+  const SourceStatus* newest = nullptr;
+  std::optional<double> since_fused_s;
+  bool fusing = false;
+};
+
+bool still_arriving(const SourceStatus& status, TimeNs now_ns) {
+  return status.last_fate != Fate::kFused && (!status.last_fused_ns || status.last_time_ns > *status.last_fused_ns) &&
+         to_seconds(now_ns - status.last_time_ns) < kPatienceWithoutRhythmS;
+}
+
+HealthReason lost_sensor(std::string_view name, const SensorRecord& sensor, TimeNs now_ns, bool others_fuse) {
+  const SourceStatus& newest = *sensor.newest;
+  const std::string since = sensor.since_fused_s ? fmt::format("for {:.0f} s", *sensor.since_fused_s) : "yet";
+  if (!still_arriving(newest, now_ns)) {
+    return {HealthLevel::kDegraded, "sensor_silent", fmt::format("nothing from {} has been fused {}", name, since)};
+  }
+  // With no other witness, the filter is as likely wrong as the sensor.
+  const bool unexplained = newest.last_fate == Fate::kGated && newest.gated_in_a_row >= 3 && !others_fuse;
+  return {unexplained ? HealthLevel::kBad : HealthLevel::kDegraded, "sensor_refused",
+          fmt::format("nothing from {} has been fused {}; its last measurement was {}: {}", name, since,
+                      name_of(newest.last_fate), newest.last_reason)};
+}
+
+// For a source whose sensor is being fused, or that has none.
+std::optional<HealthReason> source_fault(const SourceStatus& status, const SourceHealth& verdict, TimeNs now_ns) {
+  if (is_constraint(status.source)) return std::nullopt;
+  if (verdict.overdue && still_arriving(status, now_ns) && status.last_fate != Fate::kUnused) {
+    return HealthReason{
+        HealthLevel::kDegraded, "source_refused",
+        fmt::format("{} keeps being {}: {}", name_of(status.source), name_of(status.last_fate), status.last_reason)};
+  }
+  if (verdict.overdue || verdict.consistency != Consistency::kTooLarge) return std::nullopt;
+  return HealthReason{*verdict.nis > kWildNis ? HealthLevel::kBad : HealthLevel::kDegraded, "innovations_large",
+                      fmt::format("the innovations of {} are {:.1f} times as large as expected, so the sigmas may "
+                                  "be too small",
+                                  name_of(status.source), std::sqrt(*verdict.nis))};
+}
+
+}  // namespace
+
+SourceHealth judge_source(const SourceStatus& status, TimeNs now_ns, const ObservabilityWindow* window) {
+  SourceHealth health{.source = status.source, .consistency = consistency_of(status)};
+  if (status.recent_rows > 0) health.nis = status.recent_nis;
+  if (status.last_fused_ns) health.since_fused_s = std::max(to_seconds(now_ns - *status.last_fused_ns), 0.0);
+  if (is_constraint(status.source)) return health;
+  const std::optional<double> usual_s = window != nullptr ? window->usual_interval_s(status.source) : std::nullopt;
+  const double patience_s = usual_s ? std::max(kMissedIntervals * *usual_s, kLeastPatienceS) : kPatienceWithoutRhythmS;
+  health.overdue = !health.since_fused_s || *health.since_fused_s > patience_s;
+  return health;
+}
+
+SensorFindings judge_sensors(std::span<const SourceStatus> statuses, std::span<const SourceHealth> verdicts,
+                             TimeNs now_ns, bool filter_runs) {
+  std::array<SensorRecord, kSensorNames.size()> sensors;
+  for (std::size_t i = 0; i < statuses.size(); ++i) {
+    const int index = sensor_of(statuses[i].source);
+    if (index == kNoSensor) continue;
+    SensorRecord& sensor = sensors[index];
+    if (sensor.newest == nullptr || statuses[i].last_time_ns > sensor.newest->last_time_ns)
+      sensor.newest = &statuses[i];
+    if (const auto since_s = verdicts[i].since_fused_s) {
+      sensor.since_fused_s = std::min(*since_s, sensor.since_fused_s.value_or(*since_s));
+    }
+    sensor.fusing |= !verdicts[i].overdue;
+  }
+
+  SensorFindings findings;
+  const bool any_fusing = std::ranges::any_of(sensors, &SensorRecord::fusing);
+  for (std::size_t i = 0; i < sensors.size(); ++i) {
+    const SensorRecord& sensor = sensors[i];
+    if (sensor.newest == nullptr || sensor.fusing) continue;
+    // Sound measurements are set aside until there is a filter to take them.
+    if (!filter_runs && sensor.newest->last_fate == Fate::kUnused) continue;
+    findings.reasons.push_back(lost_sensor(kSensorNames[i], sensor, now_ns, any_fusing));
+    findings.all_lost = !any_fusing;
+  }
+  for (std::size_t i = 0; i < statuses.size(); ++i) {
+    const int index = sensor_of(statuses[i].source);
+    if (index != kNoSensor && !sensors[index].fusing) continue;
+    if (auto fault = source_fault(statuses[i], verdicts[i], now_ns)) findings.reasons.push_back(*std::move(fault));
+  }
+  return findings;
+}
+
+}  // namespace navd

@@ -1,0 +1,108 @@
+#include "core/observability/step.h"
+
+#include <algorithm>
+
+namespace navd {
+
+void Step::reserve(std::size_t rows, std::size_t terms) {
+  rows_.reserve(rows);
+  terms_.reserve(terms);
+}
+
+void Step::add_row(const RowKey& key, double information, std::span<const Row::Term> terms) {
+  rows_.push_back({key, static_cast<int>(terms_.size()), static_cast<int>(terms.size()), information});
+  terms_.insert(terms_.end(), terms.begin(), terms.end());
+}
+
+void StepBuilder::add_motion(const Motion& motion, const Mat3& body_R_imu) {
+  motion_ += motion;
+  body_R_imu_ = body_R_imu;
+}
+
+// With R = L D L', the rows of L^-1 H have independent noise, and can be averaged one by one.
+void StepBuilder::add_measurement(Source source, const Measurement& measurement) {
+  Mat3 unmix = Mat3::Identity();
+  Vec3 information = Vec3::Zero();
+  for (int i = 0; i < measurement.size; ++i) {
+    double variance = measurement.noise(i, i);
+    for (int j = 0; j < i; ++j) {
+      double shared = 0;
+      for (int k = 0; k <= j; ++k) shared += unmix(j, k) * measurement.noise(i, k);
+      if (shared == 0) continue;
+      unmix.row(i) -= shared * information[j] * unmix.row(j);
+      variance -= shared * shared * information[j];
+    }
+    if (!(variance > 0)) return;
+    information[i] = 1 / variance;
+
+    const std::size_t sum = find_or_add({source, measurement.channel, i});
+    sums_[sum].information += information[i];
+    for (int j = 0; j <= i; ++j) {
+      if (unmix(i, j) != 0) add_terms(sum, information[i] * unmix(i, j), measurement.rows[j]);
+    }
+  }
+}
+
+std::size_t StepBuilder::find_or_add(const RowKey& key) {
+  const std::size_t index = std::ranges::find(sums_, key, &Sum::key) - sums_.begin();
+  if (index == sums_.size()) {
+    sums_.push_back({key});
+    weights_.resize(sums_.size() * width_);
+  }
+  return index;
+}
+
+void StepBuilder::add_terms(std::size_t sum, double factor, const Row& row) {
+  double* weights = &weights_[sum * width_];
+  const Vec3 velocity_before(weights + kVelocityState);
+  for (const auto [state, weight] : row.terms()) {
+    if (state >= width_) [[unlikely]] {
+      widen(state + 1);
+      weights = &weights_[sum * width_];
+    }
+    weights[state] += factor * weight;
+  }
+  const Vec3 velocity(weights[kVelocityState], weights[kVelocityState + 1], weights[kVelocityState + 2]);
+  sums_[sum].turn += motion_.force_ecef_m_s.cross(velocity - velocity_before);
+}
+
+void StepBuilder::widen(int width) {
+  std::vector<double> wider(sums_.size() * width);
+  for (std::size_t i = 0; i < sums_.size(); ++i) std::copy_n(&weights_[i * width_], width_, &wider[i * width]);
+  weights_ = std::move(wider);
+  width_ = width;
+}
+
+Step StepBuilder::step() const {
+  Step step;
+  step.motion = motion_;
+  step.body_R_imu = body_R_imu_;
+  step.reserve(sums_.size(), weights_.size() - std::ranges::count(weights_, 0.0) + 3 * sums_.size());
+  const Vec3 up = motion_.position_ecef_m.normalized();
+  for (std::size_t i = 0; i < sums_.size(); ++i) {
+    const Sum& sum = sums_[i];
+    std::array<double, kMaxStates> mean;
+    for (int state = 0; state < width_; ++state) mean[state] = weights_[i * width_ + state] / sum.information;
+
+    // A heading error turns the velocity gained up to each measurement, not up to the middle of the step. Without this
+    // term, a constraint in the vehicle's axes would seem to find north whenever the vehicle turns.
+    const Vec3 in_the_middle = motion_.force_ecef_m_s.cross(Vec3(&mean[kVelocityState])) / 2;
+    Eigen::Map<Vec3>(&mean[kAttitudeState]) += up * up.dot(sum.turn / sum.information - in_the_middle);
+
+    std::array<Row::Term, Row::kMaxTerms> terms;
+    std::size_t count = 0;
+    for (int state = 0; state < width_ && count < terms.size(); ++state) {
+      if (mean[state] != 0) terms[count++] = {state, mean[state]};
+    }
+    step.add_row(sum.key, sum.information, {terms.data(), count});
+  }
+  return step;
+}
+
+void StepBuilder::clear() {
+  motion_ = {};
+  sums_.clear();
+  weights_.clear();
+}
+
+}  // namespace navd

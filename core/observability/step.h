@@ -1,0 +1,76 @@
+// A few seconds of what the filter did, boiled down to one F and one H.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/aiding/sources.h"
+#include "core/filter/measurement.h"
+#include "core/filter/motion.h"
+
+namespace navd {
+
+// Tells one row of H from the others over time.
+struct RowKey {
+  Source source = Source::kImu;
+  int channel = 0;
+  int index = 0;
+
+  bool operator==(const RowKey&) const = default;
+};
+
+// Each row is the mean of all those fused under its key, and counts as one measurement in the middle of the step.
+class Step {
+ public:
+  struct MeanRow {
+    RowKey key;
+    int first_term = 0;
+    int term_count = 0;
+    double information = 0;  // The sum of 1 / variance.
+  };
+
+  Motion motion;
+  Mat3 body_R_imu = Mat3::Identity();  // At the end.
+
+  void reserve(std::size_t rows, std::size_t terms);
+  void add_row(const RowKey& key, double information, std::span<const Row::Term> terms);
+  [[nodiscard]] const std::vector<MeanRow>& rows() const { return rows_; }
+  [[nodiscard]] std::span<const Row::Term> terms(const MeanRow& row) const {
+    return std::span(terms_).subspan(row.first_term, row.term_count);
+  }
+
+ private:
+  std::vector<MeanRow> rows_;
+  std::vector<Row::Term> terms_;
+};
+
+// Sums motion and measurements into a step. Once it has met each source, it doesn't allocate.
+class StepBuilder {
+ public:
+  void add_motion(const Motion& motion, const Mat3& body_R_imu);
+  // As of the end of the motion so far.
+  void add_measurement(Source source, const Measurement& measurement);
+
+  [[nodiscard]] double span_s() const { return motion_.dt_s; }
+  [[nodiscard]] Step step() const;
+  void clear();
+
+ private:
+  struct Sum {
+    RowKey key;
+    double information = 0;
+    Vec3 turn = Vec3::Zero();  // What the velocity terms see of an attitude error at the start of the step.
+  };
+
+  std::size_t find_or_add(const RowKey& key);
+  void add_terms(std::size_t sum, double factor, const Row& row);
+  void widen(int width);
+
+  Motion motion_;
+  Mat3 body_R_imu_ = Mat3::Identity();
+  std::vector<Sum> sums_;
+  std::vector<double> weights_;  // `width_` for each sum, weighted by information.
+  int width_ = kNavStates;
+};
+
+}  // namespace navd

@@ -1,0 +1,51 @@
+// The last minute or so of the F and H that a filter used. Feeding it and copying it are cheap: all analysis waits
+// until someone asks.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/observability/step.h"
+
+namespace navd {
+
+using SharedStep = std::shared_ptr<const Step>;
+
+class ObservabilityWindow {
+ public:
+  static constexpr double kStepS = 3;
+  // A window of twice this many steps drops its older half. An analysis can so be carried on from step to step, and
+  // meets each step twice, where a window that dropped one step at a time would have to be gone through anew.
+  static constexpr std::size_t kHopSteps = 12;
+
+  void add_motion(const Motion& motion, const Mat3& body_R_imu);
+  void add_measurement(Source source, const Measurement& measurement);
+  void clear() { *this = {}; }
+
+  // Oldest first. A step joins them half a step after its end, when late data is unlikely to change it any more.
+  [[nodiscard]] std::span<const SharedStep> steps() const;
+  // What has come since.
+  [[nodiscard]] std::vector<SharedStep> unsettled_steps() const;
+
+  // The longest of a source's last few intervals between fused measurements.
+  [[nodiscard]] std::optional<double> usual_interval_s(Source source) const;
+
+ private:
+  struct Rhythm {
+    double last_s = -1;
+    double interval_s = 0;
+  };
+
+  void settle();
+
+  std::shared_ptr<const std::vector<SharedStep>> settled_;
+  SharedStep closed_;
+  StepBuilder open_;
+  double clock_s_ = 0;
+  std::array<Rhythm, kSourceCount> rhythms_;
+};
+
+}  // namespace navd
