@@ -131,13 +131,9 @@ HealthAssessor& HealthAssessor::operator=(HealthAssessor&&) noexcept = default;
 HealthAssessor::~HealthAssessor() = default;
 
 Health HealthAssessor::assess(Situation situation) {
-  Health health{.reasons = std::move(situation.findings)};
-  health.sources.reserve(situation.sources.size());
-  for (const SourceStatus& status : situation.sources) {
-    health.sources.push_back(judge_source(status, situation.now_ns, situation.window));
-  }
   const bool filter_runs = situation.filter != nullptr;
-  SensorFindings sensors = judge_sensors(situation.sources, health.sources, situation.now_ns, filter_runs);
+  SourceFindings sensors = judge_sources(situation.sources, situation.now_ns, situation.window, filter_runs);
+  Health health{.reasons = std::move(situation.findings), .sources = std::move(sensors.sources)};
   std::ranges::move(sensors.reasons, std::back_inserter(health.reasons));
 
   if (!filter_runs) {

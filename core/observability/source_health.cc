@@ -100,8 +100,6 @@ std::optional<HealthReason> source_fault(const SourceStatus& status, const Sourc
                                   name_of(status.source), std::sqrt(*verdict.nis))};
 }
 
-}  // namespace
-
 SourceHealth judge_source(const SourceStatus& status, TimeNs now_ns, const ObservabilityWindow* window) {
   SourceHealth health{.source = status.source, .consistency = consistency_of(status)};
   if (status.recent_rows > 0) health.nis = status.recent_nis;
@@ -113,10 +111,16 @@ SourceHealth judge_source(const SourceStatus& status, TimeNs now_ns, const Obser
   return health;
 }
 
-SensorFindings judge_sensors(std::span<const SourceStatus> statuses, std::span<const SourceHealth> verdicts,
-                             TimeNs now_ns, bool filter_runs) {
+}  // namespace
+
+SourceFindings judge_sources(std::span<const SourceStatus> statuses, TimeNs now_ns, const ObservabilityWindow* window,
+                             bool filter_runs) {
+  SourceFindings findings;
+  std::vector<SourceHealth>& verdicts = findings.sources;
+  verdicts.reserve(statuses.size());
   std::array<SensorRecord, kSensorNames.size()> sensors;
   for (std::size_t i = 0; i < statuses.size(); ++i) {
+    verdicts.push_back(judge_source(statuses[i], now_ns, window));
     const int index = sensor_of(statuses[i].source);
     if (index == kNoSensor) continue;
     SensorRecord& sensor = sensors[index];
@@ -128,7 +132,6 @@ SensorFindings judge_sensors(std::span<const SourceStatus> statuses, std::span<c
     sensor.fusing |= !verdicts[i].overdue;
   }
 
-  SensorFindings findings;
   const bool any_fusing = std::ranges::any_of(sensors, &SensorRecord::fusing);
   for (std::size_t i = 0; i < sensors.size(); ++i) {
     const SensorRecord& sensor = sensors[i];
@@ -141,7 +144,12 @@ SensorFindings judge_sensors(std::span<const SourceStatus> statuses, std::span<c
   for (std::size_t i = 0; i < statuses.size(); ++i) {
     const int index = sensor_of(statuses[i].source);
     if (index != kNoSensor && !sensors[index].fusing) continue;
-    if (auto fault = source_fault(statuses[i], verdicts[i], now_ns)) findings.reasons.push_back(*std::move(fault));
+    std::optional<HealthReason> fault = source_fault(statuses[i], verdicts[i], now_ns);
+    if (fault) {
+      findings.reasons.push_back(*std::move(fault));
+    } else if (index != kNoSensor) {
+      verdicts[i].overdue = false;  // It is only idle.
+    }
   }
   return findings;
 }

@@ -9,17 +9,15 @@
 
 namespace navd {
 
-// `window` may be null.
-SourceHealth judge_source(const SourceStatus& status, TimeNs now_ns, const ObservabilityWindow* window);
-
-struct SensorFindings {
+struct SourceFindings {
+  std::vector<SourceHealth> sources;
   std::vector<HealthReason> reasons;
   bool all_lost = false;  // There were sensors, and none is being fused.
 };
 
-// Reasons go by sensor, as one sensor feeds several sources and may rightly leave some of them idle. `verdicts` are
-// those of `statuses`, one for one.
-SensorFindings judge_sensors(std::span<const SourceStatus> statuses, std::span<const SourceHealth> verdicts,
-                             TimeNs now_ns, bool filter_runs);
+// Silence goes by sensor, as one sensor feeds several sources and may rightly leave some of them idle. `window` tells
+// each source's usual interval, and may be null.
+SourceFindings judge_sources(std::span<const SourceStatus> statuses, TimeNs now_ns, const ObservabilityWindow* window,
+                             bool filter_runs);
 
 }  // namespace navd

@@ -96,6 +96,8 @@ Rows StrippedMatrix::rows_of(const Step& step) const {
   const int stride = in_whole_lanes(layout.size());
   Rows nav_dynamics = Rows::Zero(kNavStates, stride);
   nav_dynamics.leftCols(layout.size()) = dynamics_matrix(layout, step.motion).topRows<kNavStates>();
+  // A model without position states has no gravity error from position either.
+  if (states_.front() >= kVelocityState) nav_dynamics.leftCols<kVelocityState>().setZero();
   Eigen::RowVectorXd density = Eigen::RowVectorXd::Zero(stride);
   for (int state = 0; state < layout.size(); ++state) {
     if (!layout.states[state].nuisance) density[state] = square(layout.states[state].walk_per_sqrt_s);

@@ -12,7 +12,9 @@ namespace navd {
 namespace {
 
 constexpr std::size_t kBasisSteps = 4;  // Enough to meet a sensor that reports every ten seconds.
-constexpr double kSteadyS = 8;
+constexpr double kSteadyS = 4;
+// A position sensor needs three looks to tell position, velocity and tilt apart, before a manoeuvre can show more.
+constexpr int kSteadyLegsBefore = 3;
 
 struct Candidate {
   std::string_view name;
@@ -22,7 +24,7 @@ struct Candidate {
 
 Candidate accelerate(std::string_view name, double acceleration_m_s2, double duration_s) {
   const Leg half{duration_s / 2, Vec3::Zero(), {acceleration_m_s2, 0, 0}};
-  return {name, {{kSteadyS}, half, half, {kSteadyS}}};
+  return {name, {half, half, {kSteadyS}}};
 }
 
 // Through a right angle.
@@ -32,7 +34,7 @@ Candidate turn(double rate_deg_s, double speed_m_s, bool banked) {
   const double lateral_m_s2 = rate_rad_s * speed_m_s;
   const double roll_rad = banked ? std::atan(lateral_m_s2 / kStandardGravity) : 0;
   const Vec3 rate_body_rad_s = Vec3(0, std::sin(roll_rad), std::cos(roll_rad)) * rate_rad_s;
-  Candidate candidate{"turn", {{kSteadyS}}};
+  Candidate candidate{"turn"};
   for (int i = 0; i < kLegs; ++i) {
     const double yaw_rad = (i + 0.5) / kLegs * kPi / 2;
     candidate.legs.push_back({90 / rate_deg_s / kLegs, {roll_rad, 0, yaw_rad}, {0, lateral_m_s2, 0}, rate_body_rad_s});
@@ -47,14 +49,13 @@ Candidate swing(std::string_view name, int axis, double angle_deg, double rate_d
   const Vec3 rate_rad_s = Vec3::Unit(axis) * rate_deg_s * kDegree;
   const double swing_s = angle_deg / rate_deg_s;
   return {name,
-          {{kSteadyS},
-           {swing_s, rpy_rad / 2, Vec3::Zero(), rate_rad_s},
+          {{swing_s, rpy_rad / 2, Vec3::Zero(), rate_rad_s},
            {kSteadyS, rpy_rad},
            {swing_s, rpy_rad / 2, Vec3::Zero(), -rate_rad_s}}};
 }
 
 const std::vector<Candidate>& candidates_for(Platform platform) {
-  static const Candidate kWait{"hold steady for two minutes", std::vector<Leg>(4, Leg{30}), false};
+  static const Candidate kWait{"hold steady for two minutes", std::vector<Leg>(4, Leg{27}), false};
   static const std::array<std::vector<Candidate>, 4> kByPlatform = {{
       {accelerate("accelerate", 1.5, 8), turn(12, 8, false), kWait},
       {accelerate("accelerate", 0.15, 30), turn(2, 8, false), swing("roll", 0, 8, 3), kWait},
@@ -132,7 +133,9 @@ std::vector<Trial> try_manoeuvres(const std::shared_ptr<const StateLayout>& layo
   const double heading_rad = std::atan2(ahead_ned.y(), ahead_ned.x());
   const std::vector<SensorRow> rows = sensor_rows(basis);
   const int lever_state = master_lever_state(*layout);
-  const CovarianceAnalysis start(layout, {}, last.motion.position_ecef_m);
+  CovarianceAnalysis start(layout, {}, last.motion.position_ecef_m);
+  const Step steady = trial_step(site, {kSteadyS, {0, 0, heading_rad}}, false, rows, lever_state);
+  for (int i = 0; i < kSteadyLegsBefore; ++i) start.add(steady);
 
   std::vector<Trial> trials;
   for (const Candidate& candidate : candidates_for(platform)) {

@@ -34,6 +34,7 @@ void ObservabilityWindow::settle() {
   settled->assign(kept.begin(), kept.end());
   settled->push_back(std::exchange(closed_, nullptr));
   settled_ = std::move(settled);
+  ++settled_count_;
 }
 
 std::span<const SharedStep> ObservabilityWindow::steps() const {

@@ -27,6 +27,8 @@ class ObservabilityWindow {
 
   // Oldest first. A step joins them half a step after its end, when late data is unlikely to change it any more.
   [[nodiscard]] std::span<const SharedStep> steps() const;
+  // How many have ever joined them.
+  [[nodiscard]] std::size_t settled_count() const { return settled_count_; }
   // What has come since.
   [[nodiscard]] std::vector<SharedStep> unsettled_steps() const;
 
@@ -42,6 +44,7 @@ class ObservabilityWindow {
   void settle();
 
   std::shared_ptr<const std::vector<SharedStep>> settled_;
+  std::size_t settled_count_ = 0;
   SharedStep closed_;
   StepBuilder open_;
   double clock_s_ = 0;
