@@ -12,10 +12,9 @@ NoSideslipAid::NoSideslipAid(const ConstraintSettings& settings, Filter& filter)
       slip_(filter.add_state({"tyre_slip", "rad/(m/s^2)", 0.3 * kDegree})),
       squat_(filter.add_state({"squat", "rad/(m/s^2)", 0.3 * kDegree})) {}
 
-Measurement NoSideslipAid::measurement(const Vec3& rate_body_rad_s, const Filter& filter, const Body& body) const {
+Measurement NoSideslipAid::measurement(const QuietDetector& means, const Filter& filter, const Body& body) const {
   const Vec3 velocity_m_s = body.ecef_R_body.transpose() * body.velocity_ecef_m_s;
-  const Vec3 acceleration_m_s2 = body.ecef_R_body.transpose() * body.acceleration_ecef_m_s2;
-  const Vec3 swing_per_m = rate_body_rad_s.cross(Vec3::UnitX());
+  const Vec3 swing_per_m = means.mean_rate_rad_s().cross(Vec3::UnitX());
   Measurement result(2);
   const auto constrain = [&](int axis, int angle, int give, double load_m_s2, double sigma_m_s) {
     const double angle_rad = filter.value(angle) + filter.value(give) * load_m_s2;
@@ -30,17 +29,17 @@ Measurement NoSideslipAid::measurement(const Vec3& rate_body_rad_s, const Filter
     result.noise(axis - 1, axis - 1) =
         square(sigma_m_s) + velocity_m_s.squaredNorm() * body.mount.covariance_body_rad2.trace();
   };
-  constrain(1, yaw_, slip_, acceleration_m_s2.y(), sigma_m_s_ * 1);
-  constrain(2, pitch_, squat_, acceleration_m_s2.x(), sigma_m_s_ * 1);
+  constrain(1, yaw_, slip_, means.mean_force_m_s2().y(), sigma_m_s_ * 1);
+  constrain(2, pitch_, squat_, means.mean_force_m_s2().x(), sigma_m_s_ * 1);
   return result;
 }
 
-void NoSideslipAid::apply(const Vec3& rate_body_rad_s, Fusion& fusion) {
+void NoSideslipAid::apply(const QuietDetector& means, Fusion& fusion) {
   if (fusion.time_ns() < resume_ns_) {
     fusion.refuse(Source::kNoSideslip, Fate::kUnused, "the vehicle seems to slide, or the IMU's mounting is wrong");
     return;
   }
-  fusion.fuse(Source::kNoSideslip, measurement(rate_body_rad_s, fusion.filter(), fusion.body()));
+  fusion.fuse(Source::kNoSideslip, measurement(means, fusion.filter(), fusion.body()));
   // The tail of a skid would pass the gate and still be wrong.
   if (fusion.status(Source::kNoSideslip).gated_in_a_row >= 3) resume_ns_ = fusion.time_ns() + 2 * kSecondNs;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/aiding/fusion.h"
+#include "core/inertial/vibration.h"
 #include "core/sensors/settings.h"
 
 namespace navd {
@@ -12,9 +13,9 @@ class NoSideslipAid {
   // Adds its states to the filter.
   NoSideslipAid(const ConstraintSettings& settings, Filter& filter);
 
-  // `rate_body_rad_s` is a mean over about a tenth of a second, as single samples are mostly vibration.
-  void apply(const Vec3& rate_body_rad_s, Fusion& fusion);
-  [[nodiscard]] Measurement measurement(const Vec3& rate_body_rad_s, const Filter& filter, const Body& body) const;
+  // Rate and load are the detector's means, as single samples are mostly vibration.
+  void apply(const QuietDetector& means, Fusion& fusion);
+  [[nodiscard]] Measurement measurement(const QuietDetector& means, const Filter& filter, const Body& body) const;
 
  private:
   double sigma_m_s_;

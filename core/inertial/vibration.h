@@ -43,7 +43,8 @@ class QuietDetector {
   // apart.
   [[nodiscard]] bool quiet(const ImuErrors& errors) const;
 
-  // Of the last period, with the gyro bias in it.
+  // Of the last period, with the biases in them.
+  [[nodiscard]] const Vec3& mean_force_m_s2() const { return forces_[newest_]; }
   [[nodiscard]] const Vec3& mean_rate_rad_s() const { return rates_[newest_]; }
   [[nodiscard]] double period_s() const { return last_period_s_; }
   [[nodiscard]] Vec3 rate_variance_rad2_s2() const;

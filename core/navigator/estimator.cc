@@ -214,8 +214,7 @@ void Estimator::constrain() {
       if (!gimbal_) fusion.fuse(Source::kZeroRate, zero_rate_measurement(quiet_, hypothesis.filter, body));
     } else if (rolls && body.velocity_ecef_m_s.norm() > 0.3) {
       if (!hypothesis.no_sideslip) hypothesis.no_sideslip.emplace(settings, hypothesis.filter);
-      const Vec3 bias_rad_s = body.mount.body_R_imu * hypothesis.filter.vector(kGyroBiasState);
-      hypothesis.no_sideslip->apply(quiet_.mean_rate_rad_s() - bias_rad_s, fusion);
+      hypothesis.no_sideslip->apply(quiet_, fusion);
     }
   });
 }

@@ -50,9 +50,11 @@ TEST(Jacobian, StandstillAndHold) {
 TEST(Jacobian, NoSideslip) {
   Filter filter = moving_filter();
   const NoSideslipAid aid({}, filter);
-  move_added_states(filter, 0.002);
-  EXPECT_TRUE(jacobian_matches(
-      filter, [&](const Filter& at) { return aid.measurement({0.1, -0.2, 0.3}, at, body_of(at)); }, 2e-4));
+  move_added_states(filter, 0.02);
+  QuietDetector means;
+  means.add(0.1, {0.01, -0.02, 0.03}, {0.1, 0.2, -1});
+  means.close_period();
+  EXPECT_TRUE(jacobian_matches(filter, [&](const Filter& at) { return aid.measurement(means, at, body_of(at)); }));
 }
 
 TEST(Jacobian, MasterWithAndWithoutItsRate) {
