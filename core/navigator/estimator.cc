@@ -46,16 +46,30 @@ Stage Estimator::stage() const {
   return bank_.searching() ? Stage::kFindingHeading : Stage::kNavigating;
 }
 
+// The window follows one filter, since a change of heading from one to the next would look like a manoeuvre.
+bool Estimator::is_watched(const Hypothesis& hypothesis) const {
+  return config_->filter.health && &hypothesis == &bank_.front();
+}
+
+void Estimator::propagate(Hypothesis& hypothesis, const MountPose& pose) {
+  const Motion& motion = hypothesis.filter.pending_motion();
+  if (motion.dt_s > 0 && is_watched(hypothesis)) window_.add_motion(motion, pose.body_R_imu);
+  hypothesis.filter.propagate();
+}
+
 template <typename Act>
 void Estimator::fuse_each(const Act& act) {
+  const Fusion::Listener listener = [this](Source source, const Measurement& fused) {
+    window_.add_measurement(source, fused);
+  };
   for (Hypothesis& hypothesis : bank_) {
-    hypothesis.filter.propagate();
     const Instant now = instant(hypothesis);
-    Fusion fusion(hypothesis.filter, hypothesis.ledger, now);
+    propagate(hypothesis, now.mount);
+    Fusion fusion(hypothesis.filter, hypothesis.ledger, now, is_watched(hypothesis) ? &listener : nullptr);
     act(hypothesis, fusion);
     hypothesis.filter.settle();
   }
-  bank_.weigh();
+  if (bank_.weigh()) window_.clear();
   for (const Reset& reset : bank_.best().ledger.resets) announce(reset);
   const std::optional<std::string> cause = bank_.best().ledger.restart;
   for (Hypothesis& hypothesis : bank_) {
@@ -183,7 +197,7 @@ void Estimator::tick() {
   if (config_->platform == Platform::kLand) constrain();
   if (!bank_.empty() && bank_.best().hold && time_ns_ >= next_hold_ns_) hold_position();
   for (Hypothesis& hypothesis : bank_) {
-    if (hypothesis.filter.pending_motion().dt_s > to_seconds(kTickNs) / 2) hypothesis.filter.propagate();
+    if (hypothesis.filter.pending_motion().dt_s > to_seconds(kTickNs) / 2) propagate(hypothesis, *mount());
   }
   if (bank_.empty()) return;
 
@@ -267,6 +281,7 @@ void Estimator::stop() {
   if (!bank_.empty()) idle_ledger_.sources = bank_.best().ledger.sources;
   idle_ledger_.sources.forget_gating();
   bank_.clear();
+  window_.clear();
   starter_ = {};
 }
 

@@ -11,6 +11,7 @@
 #include "core/navigator/bank.h"
 #include "core/navigator/imu_intake.h"
 #include "core/navigator/solution.h"
+#include "core/observability/window.h"
 
 namespace navd {
 
@@ -33,6 +34,7 @@ class Estimator {
   [[nodiscard]] TimeNs time_ns() const { return time_ns_; }
   [[nodiscard]] Stage stage() const;
   [[nodiscard]] const Bank& bank() const { return bank_; }
+  [[nodiscard]] const ObservabilityWindow& window() const { return window_; }
   [[nodiscard]] const Starter& starter() const { return starter_; }
   [[nodiscard]] std::optional<MountPose> mount() const;
   [[nodiscard]] Instant instant(const Hypothesis& hypothesis) const;
@@ -45,6 +47,8 @@ class Estimator {
   [[nodiscard]] const std::vector<Reset>& last_resets() const { return last_resets_; }
 
  private:
+  [[nodiscard]] bool is_watched(const Hypothesis& hypothesis) const;
+  void propagate(Hypothesis& hypothesis, const MountPose& pose);
   void tick();
   void constrain();
   void hold_position();
@@ -74,6 +78,7 @@ class Estimator {
   std::optional<double> height_m_;       // The altimeter's last.
   Starter starter_;
   Bank bank_;
+  ObservabilityWindow window_;
   // These stand in while there is no filter.
   Ledger idle_ledger_;
   CelestialAid idle_celestial_;

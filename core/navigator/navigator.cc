@@ -7,6 +7,7 @@
 #include "core/gnss/front_end.h"
 #include "core/navigator/report.h"
 #include "core/navigator/timeline.h"
+#include "core/observability/assessor.h"
 
 namespace navd {
 namespace {
@@ -52,6 +53,7 @@ struct Navigator::Parts {
   Timeline timeline;
   std::optional<GnssFrontEnd> front_end;
   SharedEpoch last_epoch;
+  HealthAssessor assessor;
   std::uint32_t resets_taken = 0;
 };
 
@@ -150,6 +152,35 @@ std::optional<GnssReport> Navigator::gnss() const {
 }
 
 std::optional<CelestialReport> Navigator::celestial() const { return parts_->estimator().celestial().report(); }
-Health Navigator::health() const { return {}; }
+
+const ObservabilityWindow* Navigator::window() const {
+  return parts_->config.filter.health && layout() ? &parts_->estimator().window() : nullptr;
+}
+
+std::shared_ptr<const StateLayout> Navigator::layout() const {
+  const Bank& bank = parts_->estimator().bank();
+  return bank.empty() ? nullptr : bank.front().filter.shared_layout();
+}
+
+Health Navigator::health() const {
+  const Estimator& estimator = parts_->estimator();
+  const std::vector<SourceStatus> heard = sources();
+  Situation situation{estimator.time_ns(),
+                      parts_->config.platform,
+                      estimator.bank().empty() ? nullptr : &estimator.bank().front().filter,
+                      window(),
+                      solution().heading_known,
+                      heard};
+  if (estimator.stage() == Stage::kGyrocompassing) {
+    situation.findings.push_back({HealthLevel::kAligning, "gyrocompassing", "finding north from the Earth's rotation"});
+  }
+  // Once the master has gone, the verdict is history.
+  if (const std::optional<TransferReport> report = transfer();
+      report && !report->aligned && report->master != TransferReport::Master::kLost) {
+    situation.findings.push_back(
+        {HealthLevel::kAligning, "not_aligned", "not aligned to the master: " + report->reason});
+  }
+  return parts_->assessor.assess(std::move(situation));
+}
 
 }  // namespace navd

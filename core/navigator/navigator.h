@@ -15,6 +15,8 @@
 
 namespace navd {
 
+class ObservabilityWindow;
+
 class Navigator {
  public:
   explicit Navigator(const Config& config);
@@ -45,6 +47,10 @@ class Navigator {
   [[nodiscard]] std::optional<GnssReport> gnss() const;
   [[nodiscard]] std::optional<CelestialReport> celestial() const;
   [[nodiscard]] Health health() const;
+
+  // For a study of observability. Null while there is no filter.
+  [[nodiscard]] const ObservabilityWindow* window() const;
+  [[nodiscard]] std::shared_ptr<const StateLayout> layout() const;
 
  private:
   struct Parts;
