@@ -1,0 +1,107 @@
+// navctl replay: runs a recording through a session, and writes the states as a table.
+#include "client/formats/state_table.h"
+#include "client/formats/vehicle_file.h"
+#include "client/navctl/command.h"
+#include "client/navctl/replay_report.h"
+#include "client/navctl/replay_target.h"
+
+namespace navd {
+namespace {
+
+struct ReplayOptions {
+  std::string recording;
+  std::string out;
+  double rate_hz = 10;
+  std::string coupling;
+  std::string server;
+  std::string vehicle;
+  bool strict = false;
+  bool json = false;
+};
+
+absl::Status check_output(const ReplayOptions& options, const RecordingReader& recording) {
+  std::vector<std::string> inputs = recording.files();
+  inputs.push_back(options.recording + "/vehicle.yaml");
+  for (const std::string& input : inputs) {
+    if (std::error_code ignored; std::filesystem::equivalent(input, options.out, ignored)) {
+      return invalid("--out: {} is part of the recording", options.out);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status feed(RecordingReader& recording, ReplayTarget& target, ReplayReport& report, ProgressBar& bar) {
+  RecordingReader::Item item;
+  for (std::int64_t count = 1;; ++count) {
+    if (const absl::StatusOr<bool> more = recording.next(item); !more.ok()) {
+      report.unreadable(more.status());
+    } else if (*more) {
+      report.sent(item);
+      NAVD_RETURN_IF_ERROR(target.add(item.input));
+    } else {
+      return absl::OkStatus();
+    }
+    if (count % 1024 == 0) bar.show(recording.progress());
+  }
+}
+
+absl::Status replay(const ReplayOptions& options) {
+  if (options.server.empty() != options.vehicle.empty()) return invalid("--server and --vehicle go together");
+  std::optional<Coupling> coupling;
+  if (!options.coupling.empty()) coupling = options.coupling == "tight" ? Coupling::kTight : Coupling::kLoose;
+  RecordingFolder folder{options.recording};
+  NAVD_ASSIGN_OR_RETURN(const v1::VehicleConfig config, read_recording_vehicle(folder, coupling));
+  NAVD_ASSIGN_OR_RETURN(RecordingReader recording, RecordingReader::open(folder));
+  if (coupling == Coupling::kTight && !folder.uses_raw_gnss() && folder.table("star_altitude").empty()) {
+    fmt::print(stderr, "navctl: warning: --coupling tight changes nothing without rover.obs or star_altitude.csv\n");
+  }
+  NAVD_RETURN_IF_ERROR(check_output(options, recording));
+  NAVD_ASSIGN_OR_RETURN(StateTable table, StateTable::create(options.out, config.has_master()));
+
+  ProgressBar bar("replaying");
+  ReplayReport report(recording, bar);
+  const auto listener = [&](const v1::NavigateResponse& response) {
+    report.answered(response);
+    for (const v1::State& state : response.states()) table.write(state);
+  };
+  NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<ReplayTarget> target,
+                        options.server.empty() ? ReplayTarget::in_process(config, options.rate_hz, listener)
+                                               : ReplayTarget::on_server(options.server, options.vehicle, config,
+                                                                         options.rate_hz, listener));
+  const absl::Status fed = feed(recording, *target, report, bar);
+  const absl::StatusOr<v1::Vehicle> vehicle = fed.ok() ? target->finish() : fed;
+  bar.clear();
+  NAVD_RETURN_IF_ERROR(table.close());
+  NAVD_RETURN_IF_ERROR(vehicle.status());
+  fmt::print(options.out == "-" ? stderr : stdout, "{}",
+             options.json ? report.json_summary(*vehicle) : report.summary(*vehicle, options.out));
+  return report.verdict(options.strict);
+}
+
+void define_replay(Command& command) {
+  auto options = std::make_shared<ReplayOptions>();
+  command.option("recording", &options->recording, "A folder with vehicle.yaml and a table for each sensor")
+      .required()
+      .value_name("FOLDER");
+  command.option("--out", &options->out, "The CSV file to write: .gz compresses it, and - is the standard output")
+      .required()
+      .value_name("FILE");
+  command.option("--rate-hz", &options->rate_hz, "Rows a second, at most one for each IMU sample").between(1e-3, 1e4);
+  command.option("--coupling", &options->coupling, "Fuse fixes (loose), or each range and star altitude (tight)")
+      .one_of({"loose", "tight"});
+  command.option("--server", &options->server, "Replay through this navd, not in process").value_name("HOST:PORT");
+  command.option("--vehicle", &options->vehicle, "The id to use on the server; its session starts afresh")
+      .value_name("ID");
+  command.option("--strict", &options->strict, "Exit with 1 if any row was bad");
+  command.option("--json", &options->json, "Print the summary as JSON, for scripts");
+  command.footer(
+      "Examples:\n"
+      "  navctl simulate car --out drive && navctl replay drive --out nav.csv\n"
+      "  navctl replay drive --out nav.csv --server 127.0.0.1:7470 --vehicle car-1");
+  command.on_run([options] { return replay(*options); });
+}
+
+const CommandEntry kReplay("replay", "Navigate through a recording, and write the states as CSV", define_replay);
+
+}  // namespace
+}  // namespace navd

@@ -1,0 +1,133 @@
+#include "client/navctl/replay_report.h"
+
+#include <absl/strings/str_join.h>
+
+#include <algorithm>
+
+#include "client/navctl/json.h"
+#include "proto/convert/input.h"
+#include "proto/convert/state.h"
+
+namespace navd {
+namespace {
+
+constexpr std::size_t kMostShown = 20;
+// More than the inputs that fit in the buffer of a replay through a server.
+constexpr std::size_t kKeptOrigins = 1 << 16;
+
+std::string json_strings(const std::vector<std::string>& texts) {
+  return "[" + absl::StrJoin(texts, ",", [](std::string* out, const std::string& text) { *out += json_string(text); }) +
+         "]";
+}
+
+std::string source_fates(const v1::Vehicle& vehicle) {
+  constexpr const char* kRow = "{:<16} {:>9} {:>7} {:>7} {:>7} {:>7} {:>6}  {}";
+  std::string table = fmt::format(kRow, "SOURCE", "FUSED", "GATED", "LATE", "INVALID", "UNUSED", "NIS", "LAST REASON");
+  for (const v1::SourceStatus& source : vehicle.sources()) {
+    const std::string nis = source.has_recent_nis() ? fmt::format("{:.2f}", source.recent_nis()) : "-";
+    table += '\n' + fmt::format(kRow, source.source(), source.fused(), source.gated(), source.late(), source.invalid(),
+                                source.unused(), nis, source.last_reason());
+    table.resize(table.find_last_not_of(' ') + 1);
+  }
+  return table + '\n';
+}
+
+}  // namespace
+
+void ReplayReport::sent(const RecordingReader::Item& item) {
+  const char*& field = fields_[item.input.index()];
+  if (field == nullptr) {
+    v1::Batch batch;
+    append(item.input, &batch);
+    field = label_of(batch.inputs(0)).field;
+  }
+  origins_.push_back({item.time_ns, item.line, item.file, field});
+  if (origins_.size() > kKeptOrigins) origins_.pop_front();
+}
+
+void ReplayReport::warn(const std::string& message) {
+  if (warnings_.size() > kMostShown) return;
+  warnings_.push_back(warnings_.size() < kMostShown ? message : "further warnings are only counted");
+  bar_.clear();
+  fmt::print(stderr, "navctl: warning: {}\n", warnings_.back());
+}
+
+void ReplayReport::unreadable(const absl::Status& error) {
+  if (absl::IsDataLoss(error)) return damage_.Update(error);
+  ++unreadable_;
+  warn(message_of(error));
+}
+
+// From the newest, since of two rows with one time it is the second that is refused.
+std::string ReplayReport::origin_of(const v1::Notice& notice) const {
+  const std::string field = notice.message().substr(0, notice.message().find_first_of(".:["));
+  const auto found = std::find_if(origins_.rbegin(), origins_.rend(), [&](const Origin& origin) {
+    return origin.time_ns == notice.time_ns() && origin.field == field;
+  });
+  return found == origins_.rend() ? "" : fmt::format("{}:{}: ", recording_.files()[found->file], found->line);
+}
+
+void ReplayReport::answered(const v1::NavigateResponse& response) {
+  refused_ += response.notices_size() + response.notices_left_out();
+  for (const v1::Notice& notice : response.notices()) {
+    if (warnings_.size() <= kMostShown) warn(origin_of(notice) + notice.message());
+  }
+  for (const v1::Reset& reset : response.resets()) {
+    if (resets_.size() < kMostShown) resets_.push_back(reset);
+    ++reset_count_;
+  }
+  for (const v1::State& state : response.states()) {
+    if (rows_++ == 0) first_row_ns_ = state.time_ns();
+    last_row_ns_ = state.time_ns();
+    placed_rows_ += state.has_position() ? 1 : 0;
+    if (!navigating_ns_ && state.stage() == v1::STAGE_NAVIGATING) navigating_ns_ = state.time_ns();
+  }
+}
+
+std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string& out) const {
+  if (rows_ == 0) return "";
+  std::string text = fmt::format("Wrote {} rows over {:.1f} s to {}.", rows_, to_seconds(last_row_ns_ - first_row_ns_),
+                                 out == "-" ? "the standard output" : out);
+  if (navigating_ns_) text += fmt::format(" Aligned after {:.1f} s.", to_seconds(*navigating_ns_ - first_row_ns_));
+  text += fmt::format(" Last stage: {}.\n", short_name(vehicle.state().stage()));
+  if (placed_rows_ == 0) text += "No row has a position: give fixes, a master, or `initial` in vehicle.yaml.\n";
+  if (vehicle.has_transfer()) {
+    text += fmt::format("Transfer alignment: {}.\n",
+                        vehicle.transfer().aligned() ? "aligned" : "not aligned; " + vehicle.transfer().reason());
+  }
+  text += "\n" + source_fates(vehicle);
+
+  std::string notes;
+  for (const v1::Reset& reset : resets_) {
+    const TimeNs time_ns = reset.has_time_ns() ? reset.time_ns() : first_row_ns_;
+    notes += fmt::format("Reset after {:.1f} s: {}\n", to_seconds(time_ns - first_row_ns_), reset.reason());
+  }
+  if (reset_count_ > std::ssize(resets_)) notes += fmt::format("Resets in all: {}\n", reset_count_);
+  if (unreadable_ > 0) notes += fmt::format("Rows that could not be read: {}\n", unreadable_);
+  if (refused_ > 0) notes += fmt::format("Rows that the navigator refused: {}\n", refused_);
+  if (!recording_.other_tables().empty()) {
+    notes += "Tables not read: " + absl::StrJoin(recording_.other_tables(), ", ") + "\n";
+  }
+  return notes.empty() ? text : text + "\n" + notes;
+}
+
+std::string ReplayReport::json_summary(const v1::Vehicle& vehicle) const {
+  const auto add_reset = [](std::string* out, const v1::Reset& reset) { *out += to_json(reset); };
+  return fmt::format(
+      R"({{"rows":{},"duration_s":{:.3f},"aligned_after_s":{},"unreadable_rows":{},"refused_rows":{},"warnings":{},)"
+      R"("tables_not_read":{},"resets":[{}],"vehicle":{}}})"
+      "\n",
+      rows_, to_seconds(last_row_ns_ - first_row_ns_),
+      navigating_ns_ ? fmt::format("{:.3f}", to_seconds(*navigating_ns_ - first_row_ns_)) : "null", unreadable_,
+      refused_, json_strings(warnings_), json_strings(recording_.other_tables()),
+      absl::StrJoin(resets_, ",", add_reset), to_json(vehicle));
+}
+
+absl::Status ReplayReport::verdict(bool strict) const {
+  if (!damage_.ok()) return absl::DataLossError(message_of(damage_) + "; the rest of that file was not replayed");
+  if (rows_ == 0) return invalid("{}: no IMU sample could be used", recording_.files().back());
+  if (strict && unreadable_ + refused_ > 0) return invalid("bad rows: {}", unreadable_ + refused_);
+  return absl::OkStatus();
+}
+
+}  // namespace navd

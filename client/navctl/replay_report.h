@@ -1,0 +1,56 @@
+// What a replay tells its user: each refusal with its file and line as it happens, and a summary at the end.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "client/formats/recording.h"
+#include "client/navctl/progress_bar.h"
+#include "navd/v1/stream.pb.h"
+#include "navd/v1/vehicle.pb.h"
+
+namespace navd {
+
+class ReplayReport {
+ public:
+  ReplayReport(const RecordingReader& recording, ProgressBar& bar) : recording_(recording), bar_(bar) {}
+
+  void sent(const RecordingReader::Item& item);
+  void unreadable(const absl::Status& error);
+  void answered(const v1::NavigateResponse& response);
+
+  [[nodiscard]] std::string summary(const v1::Vehicle& vehicle, const std::string& out) const;
+  [[nodiscard]] std::string json_summary(const v1::Vehicle& vehicle) const;
+
+  // Bad rows fail only a strict replay. A damaged file, or a replay without any result, always fails.
+  [[nodiscard]] absl::Status verdict(bool strict) const;
+
+ private:
+  struct Origin {
+    TimeNs time_ns;
+    std::int64_t line;
+    int file;
+    const char* field;  // That a notice about this input starts with.
+  };
+
+  void warn(const std::string& message);
+  [[nodiscard]] std::string origin_of(const v1::Notice& notice) const;
+
+  const RecordingReader& recording_;
+  ProgressBar& bar_;
+  std::deque<Origin> origins_;                 // Of the input that may still be answered.
+  std::map<std::size_t, const char*> fields_;  // By the index in Input.
+  std::vector<std::string> warnings_;
+  std::vector<v1::Reset> resets_;
+  std::int64_t reset_count_ = 0;
+  std::int64_t unreadable_ = 0;
+  std::int64_t refused_ = 0;
+  std::int64_t rows_ = 0;
+  std::int64_t placed_rows_ = 0;
+  TimeNs first_row_ns_ = 0;
+  TimeNs last_row_ns_ = 0;
+  std::optional<TimeNs> navigating_ns_;
+  absl::Status damage_;
+};
+
+}  // namespace navd

@@ -1,0 +1,121 @@
+#include "client/navctl/replay_target.h"
+
+#include <mutex>
+
+#include "client/library/fleet_client.h"
+#include "client/library/vehicle_client.h"
+#include "proto/convert/input.h"
+#include "proto/session/session.h"
+
+namespace navd {
+namespace {
+
+constexpr int kReplayBatchSize = 500;
+
+class LocalTarget : public ReplayTarget {
+ public:
+  LocalTarget(std::unique_ptr<Session> session, Listener listener)
+      : session_(std::move(session)), listener_(std::move(listener)) {}
+
+  absl::Status add(const Input& input) override {
+    append(input, &batch_);
+    if (++batched_ == kReplayBatchSize) process();
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<v1::Vehicle> finish() override {
+    process();
+    v1::Vehicle vehicle;
+    session_->report(false, &vehicle);
+    return vehicle;
+  }
+
+ private:
+  void process() {
+    session_->process(batch_, &response_);
+    listener_(response_);
+    batch_.Clear();
+    response_.Clear();
+    batched_ = 0;
+  }
+
+  std::unique_ptr<Session> session_;
+  Listener listener_;
+  v1::Batch batch_;
+  v1::NavigateResponse response_;
+  int batched_ = 0;
+};
+
+class RemoteTarget : public ReplayTarget {
+ public:
+  explicit RemoteTarget(Listener listener) : listener_(std::move(listener)) {}
+
+  absl::Status open(ClientOptions options) {
+    server_ = options.server;
+    id_ = options.vehicle_id;
+    options.batch_size = kReplayBatchSize;
+    options.buffer_bytes = 1 << 20;
+    options.wait_when_full = true;
+    options.link_timeout = kPatience;
+    options.give_up_after = std::chrono::seconds(5);
+    options.on_response = [this](const v1::NavigateResponse& response) {
+      const std::lock_guard lock(mutex_);
+      answers_.push_back(response);
+    };
+    NAVD_ASSIGN_OR_RETURN(client_, VehicleClient::open(std::move(options)));
+    return absl::OkStatus();
+  }
+
+  absl::Status add(const Input& input) override {
+    pass_on_answers();
+    return client_->add(input);
+  }
+
+  absl::StatusOr<v1::Vehicle> finish() override {
+    const absl::Status finished = client_->finish(kPatience);
+    pass_on_answers();
+    NAVD_RETURN_IF_ERROR(finished);
+    const ClientCounts counts = client_->counts();
+    if (counts.sessions > 1) return absl::DataLossError("the server lost the session on the way; replay again");
+    if (counts.answers_lost > 0) return absl::DataLossError("the link broke and rows were lost with it; replay again");
+    NAVD_ASSIGN_OR_RETURN(const FleetClient fleet, FleetClient::open(server_));
+    NAVD_ASSIGN_OR_RETURN(const v1::GetVehicleResponse found, fleet.get(id_));
+    return found.vehicle();
+  }
+
+ private:
+  static constexpr std::chrono::seconds kPatience{60};
+
+  void pass_on_answers() {
+    std::unique_lock lock(mutex_);
+    const std::vector<v1::NavigateResponse> answers = std::exchange(answers_, {});
+    lock.unlock();
+    for (const v1::NavigateResponse& answer : answers) listener_(answer);
+  }
+
+  Listener listener_;
+  std::string server_;
+  std::string id_;
+  std::mutex mutex_;
+  std::vector<v1::NavigateResponse> answers_;
+  std::unique_ptr<VehicleClient> client_;  // Last, so that its thread ends before what it uses.
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<ReplayTarget>> ReplayTarget::in_process(const v1::VehicleConfig& config, double rate_hz,
+                                                                       Listener listener) {
+  NAVD_ASSIGN_OR_RETURN(std::unique_ptr<Session> session, Session::create(config, rate_hz));
+  return std::make_unique<LocalTarget>(std::move(session), std::move(listener));
+}
+
+absl::StatusOr<std::unique_ptr<ReplayTarget>> ReplayTarget::on_server(const std::string& server, const std::string& id,
+                                                                      const v1::VehicleConfig& config, double rate_hz,
+                                                                      Listener listener) {
+  auto target = std::make_unique<RemoteTarget>(std::move(listener));
+  NAVD_RETURN_IF_ERROR(target->open(
+      {.server = server, .vehicle_id = id, .label = "replay", .config = config, .state_rate_hz = rate_hz}));
+  return target;
+}
+
+}  // namespace navd
