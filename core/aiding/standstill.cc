@@ -9,7 +9,11 @@ bool is_standing(const QuietDetector& detector, const Fusion& fusion) {
   const Body& body = fusion.body();
   // With a vague velocity, a steady cruise would pass the test below.
   constexpr double kVaguestMS = 1.5;
-  if (body.velocity_ecef_m_s.norm() > kVaguestMS ||
+  constexpr double kCreepingMS = 0.25;
+  const bool aided = fusion.status(Source::kGnssPosition).fused_since(fusion.time_ns() - 2 * kSecondNs) ||
+                     fusion.status(Source::kRangeRate).fused_since(fusion.time_ns() - 2 * kSecondNs) ||
+                     fusion.status(Source::kMasterVelocity).fused_since(fusion.time_ns() - 2 * kSecondNs);
+  if (body.velocity_ecef_m_s.norm() > (aided ? kCreepingMS : kVaguestMS) ||
       filter.covariance_block(kVelocityState).trace() > 3 * square(kVaguestMS) ||
       !detector.quiet(filter.layout().imu)) {
     return false;
@@ -35,9 +39,11 @@ Measurement zero_velocity_measurement(const Body& body) {
   Measurement measurement(3);
   measurement.noise.diagonal().setConstant(square(kRockingMS));
   for (int axis = 0; axis < 3; ++axis) {
-    const Vec3 along = body.local.ecef_R_ned.col(axis);
+    // In the vehicle's axes, so that it says nothing of the heading.
+    const Vec3 along = body.ecef_R_body.col(axis);
     measurement.rows[axis].residual = -along.dot(body.velocity_ecef_m_s);
     measurement.rows[axis].add(kVelocityState, along);
+    measurement.rows[axis].add(kAttitudeState, along.cross(body.velocity_ecef_m_s));
   }
   return measurement;
 }

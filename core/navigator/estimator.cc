@@ -39,10 +39,14 @@ Instant Estimator::instant(const Hypothesis& hypothesis) const {
           *mount(), config_->filter.gate_sigmas};
 }
 
+bool Estimator::resting() const {
+  return bank_.best().hold || bank_.best().filter.state().velocity_ecef_m_s.squaredNorm() < 1;
+}
+
 Stage Estimator::stage() const {
   if (time_ns_ == 0) return Stage::kWaiting;
   if (bank_.empty()) return Stage::kLevelling;
-  if (gyrocompassing_) return Stage::kGyrocompassing;
+  if (gyrocompassing_ && resting()) return Stage::kGyrocompassing;
   return bank_.searching() ? Stage::kFindingHeading : Stage::kNavigating;
 }
 
@@ -209,8 +213,7 @@ void Estimator::tick() {
   } else if (gyrocompassing_ && !bank_.searching()) {
     const Vec3 up = position_m.normalized();
     const double settled_rad = std::max(0.1 * kDegree, 1.5 * gyrocompass_limit_rad(config_->imu, position_m));
-    const bool resting = bank_.best().hold || filter.state().velocity_ecef_m_s.norm() < 1;
-    gyrocompassing_ = resting && up.dot(filter.covariance_block(kAttitudeState) * up) > square(settled_rad);
+    gyrocompassing_ = resting() && up.dot(filter.covariance_block(kAttitudeState) * up) > square(settled_rad);
   }
 }
 

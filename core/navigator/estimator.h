@@ -47,6 +47,7 @@ class Estimator {
   [[nodiscard]] const std::vector<Reset>& last_resets() const { return last_resets_; }
 
  private:
+  [[nodiscard]] bool resting() const;
   [[nodiscard]] bool is_watched(const Hypothesis& hypothesis) const;
   void propagate(Hypothesis& hypothesis, const MountPose& pose);
   void tick();
