@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "proto/convert/celestial.h"
 #include "proto/convert/fields.h"
+#include "proto/convert/raw_gnss.h"
 #include "proto/convert/settings.h"
 
 namespace navd {
@@ -133,6 +135,12 @@ absl::Status check_known_fields(const Message& message) {
   return absl::OkStatus();
 }
 
+template <typename Settings, typename Target>
+void read_section(FieldCheck& check, std::string_view key, absl::StatusOr<Settings> section, Target& target) {
+  check.nested(key, section.status());
+  if (section.ok()) target = *std::move(section);
+}
+
 // The wire's values follow the core's, after the one for "unspecified".
 static_assert(static_cast<int>(Platform::kHandheld) + 1 == v1::PLATFORM_HANDHELD);
 
@@ -157,6 +165,8 @@ absl::StatusOr<Config> from_proto(const v1::VehicleConfig& message) {
     const std::string& id = message.master().vehicle();
     if (!id.empty()) check.nested("master", check_vehicle_id("vehicle", id));
   }
+  read_section(check, "raw_gnss", from_proto(message.raw_gnss()), config.raw_gnss);
+  read_section(check, "celestial", from_proto(message.celestial()), config.celestial);
   return check.result(std::move(config));
 }
 
@@ -168,11 +178,15 @@ void to_proto(const Config& config, v1::VehicleConfig* out) {
   write_settings(config.constraints, constraints_table, out->mutable_constraints());
   write_settings(config.gnss, gnss_table, out->mutable_gnss());
   if (config.master) write_settings(*config.master, master_table, out->mutable_master());
+  to_proto(config.raw_gnss, out->mutable_raw_gnss());
+  to_proto(config.celestial, out->mutable_celestial());
 
   if (out->initial().ByteSizeLong() == 0) out->clear_initial();
   if (out->filter().ByteSizeLong() == 0) out->clear_filter();
   if (out->constraints().ByteSizeLong() == 0) out->clear_constraints();
   if (out->gnss().ByteSizeLong() == 0) out->clear_gnss();
+  if (out->raw_gnss().ByteSizeLong() == 0) out->clear_raw_gnss();
+  if (out->celestial().ByteSizeLong() == 0) out->clear_celestial();
 }
 
 absl::Status check_vehicle_id(std::string_view field, const std::string& id) {

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "proto/convert/celestial.h"
 #include "proto/convert/fields.h"
+#include "proto/convert/raw_gnss.h"
 
 namespace navd {
 namespace {
@@ -125,9 +127,11 @@ struct Appender {
   }
 
   void operator()(const MasterSolution& solution) const { to_proto(solution, next()->mutable_master()); }
-
-  // A kind with no wire form becomes an empty input, which the session refuses.
-  void operator()(const auto& /*input*/) const { batch->add_inputs(); }
+  void operator()(const RawGnssEpoch& input) const { to_proto(input, next()->mutable_raw_gnss()); }
+  void operator()(const GnssNavigationData& input) const { to_proto(input, next()->mutable_gnss_navigation()); }
+  void operator()(const StarAttitude& input) const { to_proto(input, next()->mutable_star_attitude()); }
+  void operator()(const StarSights& input) const { to_proto(input, next()->mutable_star_sights()); }
+  void operator()(const GimbalAngles& /*input*/) const { batch->add_inputs(); }
 };
 
 }  // namespace
@@ -167,6 +171,14 @@ absl::StatusOr<Input> from_proto(const v1::Input& message) {
       return as_input(message, from_proto(message.altimeter()));
     case v1::Input::kMaster:
       return as_input(message, from_proto(message.master()));
+    case v1::Input::kRawGnss:
+      return as_input(message, from_proto(message.raw_gnss()));
+    case v1::Input::kGnssNavigation:
+      return as_input(message, from_proto(message.gnss_navigation()));
+    case v1::Input::kStarAttitude:
+      return as_input(message, from_proto(message.star_attitude()));
+    case v1::Input::kStarSights:
+      return as_input(message, from_proto(message.star_sights()));
     default:
       return invalid("kind: the input is empty, or of a kind that this navd doesn't know");
   }
@@ -182,6 +194,14 @@ InputLabel label_of(const v1::Input& message) {
       return {"altimeter", Source::kAltimeter, message.altimeter().time_ns()};
     case v1::Input::kMaster:
       return {"master", Source::kMasterVelocity, message.master().time_ns()};
+    case v1::Input::kRawGnss:
+      return {"raw_gnss", Source::kPseudorange, message.raw_gnss().time_ns()};
+    case v1::Input::kGnssNavigation:
+      return {"gnss_navigation"};
+    case v1::Input::kStarAttitude:
+      return {"star_attitude", Source::kStarAttitude, message.star_attitude().time_ns()};
+    case v1::Input::kStarSights:
+      return {"star_sights", Source::kStarAltitude, message.star_sights().time_ns()};
     default:
       return {"kind"};
   }

@@ -1,8 +1,10 @@
 #include "proto/session/session.h"
 
+#include "proto/convert/celestial.h"
 #include "proto/convert/config.h"
 #include "proto/convert/fields.h"
 #include "proto/convert/input.h"
+#include "proto/convert/raw_gnss.h"
 #include "proto/convert/state.h"
 #include "proto/session/hello.h"
 
@@ -49,7 +51,8 @@ absl::StatusOr<std::unique_ptr<Session>> Session::create(const v1::VehicleConfig
   return std::make_unique<Session>(checked, state_rate_hz);
 }
 
-Session::Session(const Config& config, double state_rate_hz) : navigator_(config), state_slots_(state_rate_hz) {}
+Session::Session(const Config& config, double state_rate_hz) : navigator_(config), state_slots_(state_rate_hz) {
+}
 
 Session::~Session() = default;
 
@@ -59,11 +62,15 @@ void Session::process(const v1::Batch& batch, v1::NavigateResponse* out, MasterP
     if (input.has_imu()) {
       add_imu(input, work);
     } else if (input.has_restart()) {
-      restart(input.restart(), work);
+      const absl::Status restarted = restart(input.restart().reason(), out);
+      if (!restarted.ok()) work.notice(0, prefixed("restart.", restarted));
     } else if (!input.gnss_fix().no_fix()) {
       add_other(input, work);
     }
   }
+}
+
+void Session::announce_resets(v1::NavigateResponse* out) {
   for (const Reset& reset : navigator_.take_resets()) {
     to_proto(reset, &last_reset_.emplace());
     *out->add_resets() = *last_reset_;
@@ -89,6 +96,7 @@ void Session::add_imu(const v1::Input& input, Work& work) {
     } else {
       work.notice(sample->time_ns, prefixed("imu.time_ns: ", added));
     }
+    announce_resets(work.out);
   }
 }
 
@@ -101,15 +109,22 @@ void Session::add_other(const v1::Input& input, Work& work) {
   } else if (const absl::Status added = navigator_.add(*converted); !added.ok()) {
     work.notice(label.time_ns, prefixed(fmt::format("{}.time_ns: ", label.field), added));
   }
+  announce_resets(work.out);
 }
 
-void Session::restart(const v1::Restart& request, Work& work) {
+absl::Status Session::restart(const std::string& reason, v1::NavigateResponse* out) {
   FieldCheck check;
-  const std::string& reason = check.text("restart.reason", request.reason(), 200);
-  if (!check.ok()) return work.notice(0, check.status());
-  navigator_.reset(reason.empty() ? "asked for" : reason);
+  check.text("reason", reason, 200);
+  NAVD_RETURN_IF_ERROR(check.status());
+  navigator_.reset(reason.empty() ? "the vehicle asked for it" : reason);
   state_slots_.restart();
   master_slots_.restart();
+  announce_resets(out);
+  return absl::OkStatus();
+}
+
+absl::Status Session::command_gimbal(const v1::CommandGimbalRequest&, v1::GimbalReport*, v1::NavigateResponse*) {
+  return absl::FailedPreconditionError("vehicle_id: this vehicle has no gimbal");
 }
 
 // A solution goes through its wire form, so that a replay of the echo gives the same bits.
@@ -136,7 +151,7 @@ void Session::publish(TimeNs time_ns, Work& work) {
   }
   if (master_due) {
     master_slots_.take(time_ns);
-    if (const std::optional<MasterSolution> master = as_master(solution)) work.port->offer(*master);
+    work.port->offer(as_master(solution));
   }
 }
 
@@ -145,6 +160,8 @@ void Session::report(bool with_covariance, v1::Vehicle* out) const {
   if (last_reset_) *out->mutable_last_reset() = *last_reset_;
   for (const SourceStatus& source : navigator_.sources()) to_proto(source, out->add_sources());
   if (const auto transfer = navigator_.transfer()) to_proto(*transfer, out->mutable_transfer());
+  if (const auto gnss = navigator_.gnss()) to_proto(*gnss, out->mutable_raw_gnss());
+  if (const auto celestial = navigator_.celestial()) to_proto(*celestial, out->mutable_celestial());
   if (!with_covariance) return;
   if (const auto covariance = navigator_.covariance()) to_proto(*covariance, out->mutable_covariance());
 }

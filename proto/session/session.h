@@ -13,6 +13,7 @@
 
 namespace navd {
 
+
 // Picks the first time in each 1/N s of GPS time, so that the choice doesn't depend on batches.
 class Slots {
  public:
@@ -33,8 +34,8 @@ class MasterPort {
   // The next solution of this vehicle's master that is no later than `time_ns`.
   virtual std::optional<MasterSolution> take(TimeNs time_ns) = 0;
   [[nodiscard]] virtual bool has_slaves() const = 0;
-  // This vehicle's own solution, ten times a second while it has slaves and is navigating.
-  virtual void offer(const MasterSolution& solution) = 0;
+  // This vehicle's own solution, ten times a second while it has slaves. It is empty until the vehicle is aligned.
+  virtual void offer(const std::optional<MasterSolution>& solution) = 0;
 };
 
 class Session {
@@ -50,6 +51,11 @@ class Session {
   // Uses a batch, whatever its number and size, and adds what comes of it to `out`. Refused input becomes a notice.
   void process(const v1::Batch& batch, v1::NavigateResponse* out, MasterPort* port = nullptr);
 
+  // What an operator can ask for between batches. An error changes nothing.
+  absl::Status restart(const std::string& reason, v1::NavigateResponse* out);
+  absl::Status command_gimbal(const v1::CommandGimbalRequest& request, v1::GimbalReport* report,
+                              v1::NavigateResponse* out);
+
   // Fills in all that the session knows. This costs far more than a state does, and changes no later result.
   void report(bool with_covariance, v1::Vehicle* out) const;
 
@@ -59,7 +65,7 @@ class Session {
   struct Work;
   void add_imu(const v1::Input& input, Work& work);
   void add_other(const v1::Input& input, Work& work);
-  void restart(const v1::Restart& request, Work& work);
+  void announce_resets(v1::NavigateResponse* out);
   void take_from_master(TimeNs time_ns, Work& work);
   void publish(TimeNs time_ns, Work& work);
 

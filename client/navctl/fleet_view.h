@@ -1,0 +1,24 @@
+// Vehicles' reports as text for people.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "client/navctl/command.h"
+#include "navd/v1/vehicle.pb.h"
+
+namespace navd {
+
+// A row for each vehicle, then what each has to say: health, advice, and a line for each method in use.
+std::string fleet_summary(const std::vector<v1::Vehicle>& vehicles);
+
+// All about one vehicle: state, sources, observability and, if the report has it, the sigma of each state.
+std::string vehicle_details(const v1::Vehicle& vehicle);
+
+// What became of each source's measurements.
+std::string source_table(const v1::Vehicle& vehicle);
+
+// Adds --server, and gives `server` its default.
+void add_server_option(Command& command, std::string* server);
+
+}  // namespace navd

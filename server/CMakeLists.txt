@@ -1,0 +1,17 @@
+find_package(CLI11 REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_library(PROMETHEUS_CORE prometheus-cpp-core REQUIRED)
+find_library(CIVETWEB civetweb REQUIRED)
+find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
+
+navd_sources(sources app base fleet http metrics rpc)
+add_library(navd_server STATIC ${sources})
+target_link_libraries(navd_server PUBLIC navd_grpc Threads::Threads
+                                  PRIVATE ${PROMETHEUS_CORE} ${CIVETWEB} ${GRPC_REFLECTION} spdlog::spdlog yaml-cpp)
+
+add_executable(navd main.cc)
+target_link_libraries(navd PRIVATE navd_server CLI11::CLI11)
+set_source_files_properties(main.cc metrics/metrics.cc PROPERTIES COMPILE_DEFINITIONS NAVD_VERSION="${PROJECT_VERSION}")
+# CLI11 is slow to optimise, and runs once.
+set_source_files_properties(main.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,0 +1,128 @@
+#include "server/app/settings.h"
+
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cstring>
+#include <fstream>
+#include <set>
+
+namespace navd {
+namespace {
+
+using Assign = decltype(ServerSetting::assign);
+
+template <typename Number>
+Assign number_between(Number ServerSettings::* member, Number low, Number high) {
+  return [=](const std::string& name, const std::string& text, ServerSettings& settings) {
+    Number value{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    const bool inside = value >= low && value <= high;
+    if (error != std::errc() || end != text.data() + text.size() || !inside) {
+      return invalid("{}: '{}' is not a {}number between {} and {}", name, text,
+                     std::is_integral_v<Number> ? "whole " : "", low, high);
+    }
+    settings.*member = value;
+    return absl::OkStatus();
+  };
+}
+
+Assign host_and_port(Address ServerSettings::* member) {
+  return [=](const std::string& name, const std::string& text, ServerSettings& settings) {
+    NAVD_ASSIGN_OR_RETURN(settings.*member, parse_address(name, text));
+    return absl::OkStatus();
+  };
+}
+
+absl::Status assign_data_dir(const std::string& /*name*/, const std::string& text, ServerSettings& settings) {
+  settings.data_dir = text;
+  return absl::OkStatus();
+}
+
+absl::Status assign_log_level(const std::string& name, const std::string& text, ServerSettings& settings) {
+  constexpr std::array kLevels = {"debug", "info", "warning", "error"};
+  const auto* level = std::ranges::find(kLevels, text);
+  if (level == kLevels.end()) return invalid("{}: '{}' is not debug, info, warning or error", name, text);
+  settings.log_level = static_cast<LogLevel>(level - kLevels.begin());
+  return absl::OkStatus();
+}
+
+absl::Status assign_keys(const std::string& path, const YAML::Node& root, ServerSettings& settings) {
+  if (root.IsNull()) return absl::OkStatus();
+  if (!root.IsMap()) return invalid("{}:{}: expected lines of 'key: value'", path, root.Mark().line + 1);
+  std::set<std::string> seen;
+  for (const auto& entry : root) {
+    const std::string& key = entry.first.Scalar();
+    const std::string name = fmt::format("{}:{}: {}", path, entry.first.Mark().line + 1, key);
+    const auto setting = std::ranges::find(server_settings(), key, &ServerSetting::key);
+    if (setting == server_settings().end()) {
+      std::string keys;
+      for (const ServerSetting& known : server_settings())
+        keys += fmt::format("{}{}", keys.empty() ? "" : ", ", known.key);
+      return invalid("{}: unknown key. The keys are {}", name, keys);
+    }
+    if (!seen.insert(key).second) return invalid("{}: is given twice", name);
+    if (!entry.second.IsScalar()) return invalid("{}: needs one value", name);
+    NAVD_RETURN_IF_ERROR(setting->assign(name, entry.second.Scalar(), settings));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::string ServerSetting::flag() const {
+  std::string name = std::string("--") + key;
+  std::ranges::replace(name, '_', '-');
+  return name;
+}
+
+const std::vector<ServerSetting>& server_settings() {
+  using S = ServerSettings;
+  static const std::vector<ServerSetting> settings = {
+      {"listen", "HOST:PORT", kDefaultServer, "Where to serve gRPC. Port 0 picks a free one.",
+       host_and_port(&S::listen)},
+      {"http", "HOST:PORT", "127.0.0.1:7471", "Where to serve /metrics, /healthz and /readyz.",
+       host_and_port(&S::http)},
+      {"data_dir", "DIR", "", "A folder to create and lock. Nothing is stored in it yet.", assign_data_dir},
+      {"threads", "N", "0", "Threads that run sessions. 0 is one for each core.", number_between(&S::threads, 0, 1024)},
+      {"max_vehicles", "N", "10000", "The most vehicles with a session.",
+       number_between(&S::max_vehicles, 1, 1'000'000)},
+      {"max_watchers", "N", "200", "The most Watch streams.", number_between(&S::max_watchers, 1, 100'000)},
+      {"metrics_vehicles", "N", "100", "The most vehicles with Prometheus series of their own.",
+       number_between(&S::metrics_vehicles, 0, 100'000)},
+      {"forget_after_s", "SECONDS", "3600", "How long a session waits for its vehicle to come back.",
+       number_between(&S::forget_after_s, 0.1, 1e8)},
+      {"grace_s", "SECONDS", "5", "The longest time from SIGTERM to the exit.",
+       number_between(&S::grace_s, 1.0, 3600.0)},
+      {"log_level", "LEVEL", "info", "debug, info, warning or error.", assign_log_level},
+  };
+  return settings;
+}
+
+ServerSettings default_server_settings() {
+  ServerSettings settings;
+  for (const ServerSetting& setting : server_settings()) {
+    setting.assign(setting.key, setting.default_text, settings).IgnoreError();
+  }
+  return settings;
+}
+
+absl::Status read_server_settings(const std::string& path, ServerSettings& settings) {
+  std::ifstream file(path);
+  std::string text(1 << 16, '\0');
+  file.read(text.data(), static_cast<std::streamsize>(text.size()));
+  if (file.good()) return invalid("{}: is larger than a settings file can be", path);
+  if (!file.eof()) return invalid("{}: {}", path, std::strerror(errno));
+  text.resize(file.gcount());
+  try {
+    const std::vector<YAML::Node> documents = YAML::LoadAll(text);
+    if (documents.size() > 1) return invalid("{}:{}: a second document begins", path, documents[1].Mark().line + 1);
+    return documents.empty() ? absl::OkStatus() : assign_keys(path, documents[0], settings);
+  } catch (const YAML::Exception& error) {
+    return invalid("{}:{}: {}", path, error.mark.line + 1, error.msg);
+  }
+}
+
+}  // namespace navd

@@ -1,0 +1,69 @@
+// Carries one vehicle's solutions to the vehicles that align to it. Thread-safe.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/sensors/readings.h"
+#include "navd/v1/vehicle.pb.h"
+
+namespace navd {
+
+// There is one for each id that is a vehicle or is named as a master, so either side may come first. All slaves share
+// one short history, and each keeps its own place in it.
+class MasterFeed {
+ public:
+  enum class Presence { kMissing, kDisconnected, kConnected };
+
+  explicit MasterFeed(std::string id) : id_(std::move(id)) {}
+
+  void set_presence(Presence presence);
+  // The master has a new session, so its next solution may jump.
+  void restart();
+  // Empty while the master isn't aligned.
+  void publish(const std::optional<MasterSolution>& solution);
+  [[nodiscard]] bool has_slaves() const { return slaves_ > 0; }
+
+  // One slave's place. It starts at the next solution to be published.
+  class Reader {
+   public:
+    Reader(std::shared_ptr<MasterFeed> feed, double late_window_s);
+    ~Reader();
+    Reader(const Reader&) = delete;
+    Reader& operator=(const Reader&) = delete;
+
+    // The next solution, if it is no later than `time_ns`.
+    std::optional<MasterSolution> take(TimeNs time_ns);
+    void report(v1::MasterLink* out) const;
+
+   private:
+    std::shared_ptr<MasterFeed> feed_;
+    double late_window_s_;
+    std::uint64_t next_ = 0;
+    std::optional<TimeNs> slave_time_ns_;
+  };
+
+ private:
+  [[nodiscard]] const MasterSolution& at(std::uint64_t index) const;
+
+  const std::string id_;
+  std::atomic<int> slaves_ = 0;
+
+  mutable std::mutex mutex_;
+  Presence presence_ = Presence::kMissing;
+  bool aligned_ = false;
+  // The ring holds the solutions numbered from `begin_` up to `end_`.
+  std::vector<MasterSolution> ring_;
+  std::uint64_t begin_ = 0;
+  std::uint64_t end_ = 0;
+  // A session counts its resets from zero, so the feed keeps a count that runs on across sessions.
+  std::optional<std::uint32_t> session_resets_;
+  std::uint32_t resets_ = 0;
+};
+
+}  // namespace navd

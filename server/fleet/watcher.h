@@ -1,0 +1,43 @@
+// What one watcher has been told, and so what to tell it next. Nothing is queued for it: each message is made from the
+// newest reports when the one before has gone. Not thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "navd/v1/navigation.pb.h"
+#include "server/fleet/fleet.h"
+
+namespace navd {
+
+class Watcher {
+ public:
+  static absl::StatusOr<Watcher> create(const Fleet& fleet, const v1::WatchRequest& request);
+
+  [[nodiscard]] double rate_hz() const { return rate_hz_; }
+
+  // The next message of this round, or the first of a new one.
+  v1::WatchResponse next();
+
+ private:
+  struct Told {
+    std::uint64_t version = 0;
+    std::uint64_t round = 0;  // The last in which the vehicle was there.
+  };
+
+  explicit Watcher(const Fleet& fleet) : fleet_(&fleet) {}
+  [[nodiscard]] std::vector<std::shared_ptr<Vehicle>> next_page() const;
+
+  const Fleet* fleet_;
+  std::vector<std::string> ids_;  // Sorted. Empty for all.
+  double rate_hz_ = 1;
+  bool with_covariance_ = false;
+
+  std::map<std::string, Told> told_;
+  std::string after_;
+  std::uint64_t round_ = 0;
+};
+
+}  // namespace navd
