@@ -7,7 +7,7 @@ namespace navd {
 namespace {
 
 constexpr double kUnknownAngleVariance = kPi * kPi / 3;  // Uniform on the circle.
-constexpr double kLostAngleVariance = 1;                 // Beyond it, the number of turns is in doubt.
+constexpr double kLongestGapS = 10;                      // After a longer one, the past motion says nothing.
 constexpr double kGyroReachS = 0.05;                     // How far the last gyro rate is carried.
 constexpr double kTypicalRestS = 20;
 constexpr double kAccelChangeS = 1;  // The gimbal's acceleration may change by its limit in this time.
@@ -18,6 +18,10 @@ constexpr double kVehicleAccelRadS2 = 10 * kDegree;
 constexpr double kFirstVehicleJerkDensity = square(10 * kDegree);
 constexpr double kLeastVehicleJerkDensity = square(0.02 * kDegree);
 constexpr double kMostVehicleJerkDensity = 1e6;
+
+constexpr double kVibrationS = 0.05;  // What is quicker than this is vibration.
+constexpr double kVibrationGrowthPerS = 1;
+constexpr double kLeastVibrationRadS = 1e-6;
 
 Mat3 jerk_transition(double dt) {
   Mat3 f;
@@ -65,11 +69,14 @@ void GimbalMount::Track::update(double dt_s, double angle_rad, double variance) 
   covariance = kept * covariance * kept.transpose() + variance * gain * gain.transpose();
 }
 
-// Rises at once with a surprise and sinks slowly, which settles where the innovations are a little under their sigma.
+// The density drifts to where the innovations are a little under their sigma, and jumps when it is far from there.
 void GimbalMount::Track::learn_jerk(double dt_s, double angle_rad, double variance) {
   const Guess expected = after(dt_s, dt_s);
   const double surprise = square(angle_rad - expected.angle_rad) / (expected.angle_variance + variance);
-  const double factor = surprise > 9 ? surprise : std::exp(0.05 * (surprise - 0.8) * std::min(1.0, 5 * dt_s));
+  mean_surprise += 0.3 * (surprise - mean_surprise);
+  double factor = std::exp(0.05 * (surprise - 0.8) * std::min(1.0, 5 * dt_s));
+  if (mean_surprise < 0.05) factor = 0.5;
+  if (surprise > 9) factor = surprise;
   jerk_density = std::clamp(jerk_density * factor, kLeastVehicleJerkDensity, kMostVehicleJerkDensity);
 }
 
@@ -84,6 +91,19 @@ GimbalMount::Guess GimbalMount::Track::after(double dt_s, double horizon_s) cons
   };
   return {held[0], held[1], variance(0), variance(1)};
 }
+
+void GimbalMount::Vibration::add(double dt_s, double rate_rad_s) {
+  const double share = dt_s / (dt_s + kVibrationS);
+  slow_rad_s += share * (rate_rad_s - slow_rad_s);
+  slow_remainder_rad_s += share * (rate_rad_s - slow_rad_s - slow_remainder_rad_s);
+  const double growth = 1 + std::min(1.0, kVibrationGrowthPerS * dt_s);
+  const bool above = std::abs(rate_rad_s - slow_rad_s - slow_remainder_rad_s) > median_rad_s;
+  median_rad_s = std::max(kLeastVibrationRadS, above ? median_rad_s * growth : median_rad_s / growth);
+}
+
+// Twice the median allows for what the two high-pass stages take away.
+double GimbalMount::Vibration::rate_variance() const { return square(2 * median_rad_s); }
+double GimbalMount::Vibration::angle_variance() const { return square(median_rad_s * kVibrationS); }
 
 GimbalMount::GimbalMount(const GimbalSettings& settings, const Mat3& platform_R_imu)
     : platform_R_imu_(platform_R_imu),
@@ -111,34 +131,32 @@ GimbalMount::Guess GimbalMount::guess(const Axis& axis, TimeNs time_ns) const {
   if (!vehicle_tracked_ || !gyros_cover(time_ns)) return best;
 
   const Guess vehicle = axis.vehicle.after(age_s, horizon_s);
-  const double by_gyro_rad = gyro_angle(axis, time_ns) - vehicle.angle_rad;
-  const double by_gyro_rad_s = axis.gyro_rad_s - vehicle.rate_rad_s;
-  const double moving_variance = vehicle.rate_variance + best.rate_variance;
-  blend(best.angle_rad, best.angle_variance, by_gyro_rad, vehicle.angle_variance);
-  blend(best.rate_rad_s, best.rate_variance, by_gyro_rad_s, vehicle.rate_variance);
+  blend(best.angle_rad, best.angle_variance, gyro_angle(axis, time_ns) - vehicle.angle_rad,
+        vehicle.angle_variance + axis.vibration.angle_variance());
+  blend(best.rate_rad_s, best.rate_variance, axis.gyro_rad_s - vehicle.rate_rad_s,
+        vehicle.rate_variance + axis.vibration.rate_variance() + square(axis.corner_rad_s));
   if (axis.still) {
-    // A start shows in the gyros' rate well before it shows in the angle.
-    const double likelihood_ratio =
-        std::sqrt(moving_variance / vehicle.rate_variance) *
-        std::exp(
-            -square(by_gyro_rad_s) * (1 / vehicle.rate_variance - 1 / moving_variance) / 2 -
-            std::max(0.0, square(by_gyro_rad - axis.reading_rad) / (vehicle.angle_variance + encoder_variance_) - 9) /
-                2);
+    // A start shows in the rate first. The angle shows a move that is already over.
+    const double moving_variance =
+        best.rate_variance + square(max_accel_rad_s2_ * (std::abs(age_s) + reading_interval_s_));
+    const double rate_surprise = square(best.rate_rad_s) * (1 / best.rate_variance - 1 / moving_variance);
+    const double angle_surprise = square(best.angle_rad - axis.reading_rad) / (best.angle_variance + encoder_variance_);
+    const double likelihood_ratio = std::sqrt(moving_variance / best.rate_variance) *
+                                    std::exp(-(rate_surprise + std::max(0.0, angle_surprise - 9)) / 2);
     const double stays = std::exp(-(std::abs(age_s) + reading_interval_s_) / kTypicalRestS);
     const double probability = stays * likelihood_ratio / (stays * likelihood_ratio + 1 - stays);
     mix(best.angle_rad, best.angle_variance, axis.reading_rad, encoder_variance_, probability);
-    mix(best.rate_rad_s, best.rate_variance, 0, 0, probability);
+    mix(best.rate_rad_s, best.rate_variance, 0, best.rate_variance, probability);
   }
   return best;
 }
 
 void GimbalMount::add_reading(Axis& axis, TimeNs time_ns, double angle_rad) const {
   const double dt_s = reading_ns_ ? to_seconds(time_ns - *reading_ns_) : 0;
-  bool lost = true;
+  const bool lost = !reading_ns_ || dt_s > kLongestGapS;
   if (reading_ns_) {
-    const Guess expected = guess(axis, time_ns);
-    angle_rad = expected.angle_rad + wrap_angle(angle_rad - expected.angle_rad);
-    lost = expected.angle_variance > kLostAngleVariance;
+    const double expected_rad = guess(axis, time_ns).angle_rad;
+    angle_rad = expected_rad + wrap_angle(angle_rad - expected_rad);
   }
   axis.still = reading_ns_ && square(angle_rad - axis.reading_rad) < 25 * encoder_variance_;
   axis.reading_rad = angle_rad;
@@ -153,8 +171,9 @@ void GimbalMount::add_reading(Axis& axis, TimeNs time_ns, double angle_rad) cons
   if (lost || !vehicle_tracked_) {
     axis.vehicle.start(vehicle_rad, {encoder_variance_, square(kVehicleRateRadS), square(kVehicleAccelRadS2)});
   } else {
-    axis.vehicle.learn_jerk(dt_s, vehicle_rad, encoder_variance_);
-    axis.vehicle.update(dt_s, vehicle_rad, encoder_variance_);
+    const double variance = encoder_variance_ + axis.vibration.angle_variance();
+    axis.vehicle.learn_jerk(dt_s, vehicle_rad, variance);
+    axis.vehicle.update(dt_s, vehicle_rad, variance);
   }
 }
 
@@ -178,8 +197,11 @@ void GimbalMount::advance(TimeNs end_ns, const Vec3& dtheta_imu_rad) {
   const auto integrate = [&](Axis& axis, double turn_rad) {
     const double mean_rad_s = turn_rad / dt_s;
     axis.gyro_rad += turn_rad;
-    axis.gyro_rad_s = mean_rad_s + (step_s_ > 0 ? (mean_rad_s - axis.mean_rad_s) * dt_s / (dt_s + step_s_) : 0);
+    const double rise_rad_s = step_s_ > 0 ? (mean_rad_s - axis.mean_rad_s) * dt_s / (dt_s + step_s_) : 0;
+    axis.corner_rad_s = step_s_ > 0 ? rise_rad_s - (axis.gyro_rad_s - axis.mean_rad_s) * dt_s / step_s_ : 0;
+    axis.gyro_rad_s = mean_rad_s + rise_rad_s;
     axis.mean_rad_s = mean_rad_s;
+    axis.vibration.add(dt_s, mean_rad_s);
   };
   gyro_ns_ = end_ns;
   integrate(axes_[kInnerAxis], -dtheta_platform_rad.z());

@@ -39,7 +39,8 @@ class GimbalMount {
   struct Track {
     Vec3 state = Vec3::Zero();
     Mat3 covariance = Mat3::Zero();
-    double jerk_density = 0;  // rad^2/s^5
+    double jerk_density = 0;   // rad^2/s^5
+    double mean_surprise = 1;  // Of the last few squared innovations, over their variances.
 
     void start(double angle_rad, const Vec3& variances);
     void update(double dt_s, double angle_rad, double variance);
@@ -47,13 +48,26 @@ class GimbalMount {
     [[nodiscard]] Guess after(double dt_s, double horizon_s) const;
   };
 
+  // The size of what is too quick in the gyros' rate to be a gimbal's move or a vehicle's manoeuvre.
+  struct Vibration {
+    double slow_rad_s = 0;
+    double slow_remainder_rad_s = 0;
+    double median_rad_s = 0;  // Unlike a mean, it passes over the corners of a profile.
+
+    void add(double dt_s, double rate_rad_s);
+    [[nodiscard]] double rate_variance() const;
+    [[nodiscard]] double angle_variance() const;
+  };
+
   struct Axis {
     Track gimbal;
-    Track vehicle;           // Of `gyro_rad` less the gimbal's angle.
-    double gyro_rad = 0;     // The integral of the gyros' rate about this axis.
-    double mean_rad_s = 0;   // That rate over the last step,
-    double gyro_rad_s = 0;   // and at its end.
-    double reading_rad = 0;  // The last, unwrapped.
+    Track vehicle;  // Of `gyro_rad` less the gimbal's angle.
+    Vibration vibration;
+    double gyro_rad = 0;      // The integral of the gyros' rate about this axis.
+    double mean_rad_s = 0;    // That rate over the last step,
+    double gyro_rad_s = 0;    // and at its end.
+    double corner_rad_s = 0;  // What a change of slope may have put into that.
+    double reading_rad = 0;   // The last, unwrapped.
     bool still = false;
   };
 
