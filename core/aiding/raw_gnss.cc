@@ -11,9 +11,6 @@ namespace {
 // A satellite that the single-point fix or the last epoch excluded stays out until it is this close.
 constexpr double kReadmitSigmas = 2.5;
 
-// The fix's own satellites are fused after a reset, so the fix must count for nothing beside them.
-constexpr double kResetWidening = 100;
-
 // The views of a fix are as good as any. Those of a failed one may be from the wrong place.
 bool needs_view(const PreparedEpoch& epoch, const Vec3& position_ecef_m) {
   return !epoch.single_point &&
@@ -67,7 +64,7 @@ void RawGnssAid::fuse(const PreparedEpoch& epoch, Fusion& fusion) {
     follow_clock(epoch, ranges, fusion);
     const Antenna antenna = antenna_at(epoch, fusion);
     fuse_pseudoranges(antenna, ranges, fusion);
-    const bool rates_agree = fuse_range_rates(antenna, ranges, fusion);
+    const bool rates_agree = fuse_range_rates(epoch, antenna, ranges, fusion);
     fusion.settle();
 
     // One or two bad satellites among many are outvoted. Against a fix that checks itself, a quarter is too many.
@@ -101,7 +98,7 @@ void RawGnssAid::follow_clock(const PreparedEpoch& epoch, const Ranges& ranges, 
     const Vec3& along = sight.direction_ecef;
     biases.push_back({range->residual_m(sight), square(range->view.sigma_m()) + along.dot(position_m2 * along),
                       time_scale_of(range->satellite.system)});
-    if (range->range_rate_m_s) {
+    if (range->range_rate_m_s && !epoch.rates_absurd) {
       drifts.push_back(
           {range->rate_residual_m_s(sight), square(range->view.rate_sigma_m_s) + along.dot(velocity_m2_s2 * along), 0});
     }
@@ -123,8 +120,7 @@ void RawGnssAid::fuse_pseudoranges(const Antenna& antenna, const Ranges& ranges,
          return one.residual_m(antenna.sight_of(one)) -
                 clock_.bias_m(fusion.filter(), time_scale_of(one.satellite.system));
        })) {
-    if (fuse_pseudorange(antenna, *range, fusion)) continue;
-    excluded.push_back(range->satellite);
+    if (!fuse_pseudorange(antenna, *range, fusion)) excluded.push_back(range->satellite);
   }
   excluded_ = std::move(excluded);
 }
@@ -153,13 +149,16 @@ bool RawGnssAid::fuse_pseudorange(const Antenna& antenna, const Range& range, Fu
 }
 
 // True unless half of them are gated.
-bool RawGnssAid::fuse_range_rates(const Antenna& antenna, const Ranges& ranges, Fusion& fusion) const {
+bool RawGnssAid::fuse_range_rates(const PreparedEpoch& epoch, const Antenna& antenna, const Ranges& ranges,
+                                  Fusion& fusion) const {
   Ranges rates;
   rates.reserve(ranges.size());
   for (const Range* range : ranges) {
     if (!range->range_rate_m_s) continue;
     if (is_excluded(*range)) {
       fusion.refuse(Source::kRangeRate, Fate::kUnused, name_of(range->satellite) + " is excluded");
+    } else if (epoch.rates_absurd) {
+      fusion.refuse(Source::kRangeRate, Fate::kInvalid, "no velocity fits the Dopplers; check their sign and unit");
     } else {
       rates.push_back(range);
     }
@@ -193,10 +192,14 @@ void RawGnssAid::recover_position(const PreparedEpoch& epoch, const Ranges& rang
   if (const std::optional<SinglePoint>& point = epoch.single_point) {
     const Vec3 error_m = point->position_ecef_m - antenna.position_ecef_m;
     doubt_m += error_m.norm();
-    fusion.reset_position(error_m, kResetWidening * point->position_fit.covariance,
+    fusion.reset_position(error_m, kSeedInflation * point->position_fit.covariance,
                           fmt::format("the position was {:.0f} m from what the pseudoranges say", error_m.norm()));
     // The velocity has been making up for the position, or is why it went astray.
     recover_velocity(epoch, ranges, fusion);
+    recovery_.escalate(fusion, Source::kPseudorange);
+    // The vertical is another one there.
+    fusion.filter().add_covariance(kAttitudeState, Mat3::Identity() * std::min(square(doubt_m / kEarthRadiusM), 0.1));
+    if (error_m.norm() > 100e3) fusion.restart("the pseudoranges put the vehicle over 100 km away");
   } else if (ranges.size() > 1) {
     fusion.reset_position(Vec3::Zero(), Mat3::Identity() * square(doubt_m),
                           "the few pseudoranges in view have long disagreed with the position");
@@ -214,7 +217,7 @@ void RawGnssAid::recover_velocity(const PreparedEpoch& epoch, const Ranges& rang
     if (error_m_s.dot(fit.covariance.inverse() * error_m_s) > fusion.gate(3)) {
       fusion.reset_velocity(error_m_s, fit.covariance,
                             fmt::format("the velocity was {:.1f} m/s from what Doppler says", error_m_s.norm()));
-      note_reset(fusion);
+      recovery_.escalate(fusion, Source::kRangeRate);
     } else {
       fusion.filter().add_covariance(kVelocityState, fit.covariance);
     }
@@ -224,13 +227,6 @@ void RawGnssAid::recover_velocity(const PreparedEpoch& epoch, const Ranges& rang
     fusion.filter().add_covariance(kVelocityState, Mat3::Identity() * (1 + doubt_m2_s2.trace()));
   }
   clock_.forget_drift(fusion.filter());
-}
-
-// A velocity that runs away again and again comes from a wrong attitude.
-void RawGnssAid::note_reset(Fusion& fusion) {
-  resets_in_a_row_ = fusion.time_ns() - last_reset_ns_ < 60 * kSecondNs ? resets_in_a_row_ + 1 : 1;
-  last_reset_ns_ = fusion.time_ns();
-  if (resets_in_a_row_ >= 3) fusion.restart("the velocity keeps leaving what Doppler says");
 }
 
 }  // namespace navd

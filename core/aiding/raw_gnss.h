@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/aiding/fusion.h"
+#include "core/aiding/lock_out.h"
 #include "core/aiding/pseudorange_errors.h"
 #include "core/aiding/raw_gnss_clock.h"
 #include "core/gnss/integrity.h"
@@ -41,11 +42,10 @@ class RawGnssAid {
   void follow_clock(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
   void fuse_pseudoranges(const Antenna& antenna, const Ranges& ranges, Fusion& fusion);
   bool fuse_pseudorange(const Antenna& antenna, const Range& range, Fusion& fusion);
-  bool fuse_range_rates(const Antenna& antenna, const Ranges& ranges, Fusion& fusion) const;
+  bool fuse_range_rates(const PreparedEpoch& epoch, const Antenna& antenna, const Ranges& ranges, Fusion& fusion) const;
   [[nodiscard]] bool is_excluded(const Range& range) const;
   void recover_position(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
   void recover_velocity(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
-  void note_reset(Fusion& fusion);
   void make_report(const PreparedEpoch& epoch, const Fusion& fusion);
   [[nodiscard]] std::optional<ProtectionLevels> protection(const PreparedEpoch& epoch, const Fusion& fusion) const;
 
@@ -57,8 +57,7 @@ class RawGnssAid {
   std::vector<SatelliteId> excluded_;
   Quarrel position_quarrel_;
   Quarrel velocity_quarrel_;
-  TimeNs last_reset_ns_ = 0;
-  int resets_in_a_row_ = 0;
+  LockOutRecovery recovery_;
   std::shared_ptr<const GnssReport> report_;
 };
 

@@ -7,19 +7,6 @@
 namespace navd {
 namespace {
 
-// An ephemeris is a fit, and holds only with the constants that it was fitted with.
-struct SystemConstants {
-  double gm_m3_s2;
-  double earth_rate_rad_s;
-  TimeNs behind_gps_ns;
-};
-
-SystemConstants constants_of(GnssSystem system) {
-  if (system == GnssSystem::kGalileo) return {3.986004418e14, 7.2921151467e-5, 0};
-  if (system == GnssSystem::kBeidou) return {3.986004418e14, 7.292115e-5, kGpsMinusBeidouNs};
-  return {3.986005e14, 7.2921151467e-5, 0};
-}
-
 bool is_beidou_geostationary(SatelliteId satellite) {
   return satellite.system == GnssSystem::kBeidou && (satellite.number <= 5 || satellite.number >= 59);
 }
@@ -61,6 +48,12 @@ double clock_polynomial_s(const Ephemeris& e, double since_toc_s) {
 }
 
 }  // namespace
+
+SystemConstants constants_of(GnssSystem system) {
+  if (system == GnssSystem::kGalileo) return {3.986004418e14, 7.2921151467e-5, 0};
+  if (system == GnssSystem::kBeidou) return {3.986004418e14, 7.292115e-5, 14 * kSecondNs};
+  return {3.986005e14, 7.2921151467e-5, 0};
+}
 
 TimeNs nearest_time_of_week(double second_of_week, TimeNs near_ns) {
   const TimeNs into_week_ns = to_nanoseconds(second_of_week);

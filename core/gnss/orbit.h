@@ -8,7 +8,13 @@
 
 namespace navd {
 
-inline constexpr TimeNs kGpsMinusBeidouNs = 14 * kSecondNs;
+// An ephemeris is a fit, and holds only with the constants that it was fitted with.
+struct SystemConstants {
+  double gm_m3_s2;
+  double earth_rate_rad_s;
+  TimeNs behind_gps_ns;  // Of the system's own time.
+};
+SystemConstants constants_of(GnssSystem system);
 
 // The time nearest to `near_ns` that lies `second_of_week` into a week.
 TimeNs nearest_time_of_week(double second_of_week, TimeNs near_ns);

@@ -26,6 +26,7 @@ struct PreparedEpoch {
   IonosphereTerms ionosphere;
   std::optional<Vec3> viewed_from_ecef_m;  // Without it, the ranges' views are still to be worked out.
   double unstamped_bias_m = 0;             // The part of the clock bias that is in the ranges but not in `time_ns`.
+  bool rates_absurd = false;               // They disagree by far more than reflections could explain.
 
   // Both or neither.
   std::optional<SinglePoint> single_point;

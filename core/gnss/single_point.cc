@@ -8,6 +8,7 @@ namespace {
 constexpr double kLargestPdop = 30;
 constexpr double kLinearStepM = 100;  // Over this step, a range departs from its tangent by 0.25 mm.
 constexpr double kSameViewM = 30;
+constexpr double kAbsurdRateMS = 10;
 
 // Gauss-Newton from `position_ecef_m`, which it moves. `rows` are left as those of the last step.
 std::optional<RangeFit> converge(const PreparedEpoch& epoch, Vec3& position_ecef_m, std::vector<FitRow>& rows) {
@@ -47,8 +48,8 @@ std::optional<RangeFit> fit_position(const RawGnssSettings& settings, const Inte
   }
 }
 
-std::optional<RangeFit> fit_velocity(const IntegrityLimits& limits, const PreparedEpoch& epoch,
-                                     const Vec3& position_ecef_m, std::vector<FitRow> rows) {
+std::optional<RangeFit> fit_velocity(const IntegrityLimits& limits, PreparedEpoch& epoch, const Vec3& position_ecef_m,
+                                     std::vector<FitRow> rows) {
   std::erase_if(rows, [&](const FitRow& row) { return !epoch.ranges[row.tag].range_rate_m_s; });
   for (FitRow& row : rows) {
     const Range& range = epoch.ranges[row.tag];
@@ -60,7 +61,10 @@ std::optional<RangeFit> fit_velocity(const IntegrityLimits& limits, const Prepar
     std::optional<RangeFit> fit = fit_ranges(rows);
     const RangeFit::Influence* outlier = fit ? worst_outlier(*fit, limits) : nullptr;
     if (outlier == nullptr) return fit;
-    if (!may_exclude(*fit, excluded)) return std::nullopt;
+    if (!may_exclude(*fit, excluded)) {
+      epoch.rates_absurd = std::abs(outlier->residual) > kAbsurdRateMS;
+      return std::nullopt;
+    }
     rows.erase(std::ranges::find(rows, outlier->tag, &FitRow::tag));
   }
 }

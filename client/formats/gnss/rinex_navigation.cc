@@ -71,7 +71,7 @@ absl::StatusOr<GnssRecord> ephemeris_from(const NavigationRecord& record, Satell
   NAVD_ASSIGN_OR_RETURN(ephemeris.issue, record.whole(kRinexIssue, 1023));
   NAVD_ASSIGN_OR_RETURN(int health, record.whole(kRinexHealth, 1023));
   // The week is taken from the date, since writers differ on whose weeks they count and where they wrap.
-  const TimeNs behind_gps_ns = satellite.system == GnssSystem::kBeidou ? kGpsMinusBeidouNs : 0;
+  const TimeNs behind_gps_ns = constants_of(satellite.system).behind_gps_ns;
   ephemeris.toc_ns = toc_ns + behind_gps_ns;
   ephemeris.toe_ns = nearest_time_of_week(toe_s, toc_ns) + behind_gps_ns;
 

@@ -52,7 +52,7 @@ class RinexObservationFile : public RinexFile {
   [[nodiscard]] std::optional<TimeNs> gps_time(const Calendar& date) const {
     if (time_system_ == "GLO" || time_system_ == "UTC") return time_from_utc_calendar(date);
     const std::optional<TimeNs> time_ns = time_from_gps_calendar(date);
-    return time_ns && time_system_ == "BDT" ? *time_ns + kGpsMinusBeidouNs : time_ns;
+    return time_ns && time_system_ == "BDT" ? *time_ns + constants_of(GnssSystem::kBeidou).behind_gps_ns : time_ns;
   }
 
   // The next line of this epoch. False if the file or the epoch ends first.

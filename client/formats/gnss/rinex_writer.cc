@@ -42,7 +42,7 @@ std::string ephemeris_text(const Ephemeris& ephemeris) {
   constexpr int kInavSources = 0x201;
   constexpr int kBeidouFirstWeek = 1356;
   const GnssSystem system = ephemeris.satellite.system;
-  const TimeNs behind_gps_ns = system == GnssSystem::kBeidou ? kGpsMinusBeidouNs : 0;
+  const TimeNs behind_gps_ns = constants_of(system).behind_gps_ns;
   const TimeNs toe_ns = ephemeris.toe_ns - behind_gps_ns;
   const TimeNs week = toe_ns / kWeekNs - (system == GnssSystem::kBeidou ? kBeidouFirstWeek : 0);
   std::array<double, kRinexSentAt + 2> values = {};
