@@ -17,8 +17,13 @@ Vec3 variance_of(std::span<const Vec3> values) {
   return sum / (count - 1);
 }
 
-Vec3 beyond(const Vec3& density, double stated_sigma, double folded_share) {
-  return (density.array() - square(stated_sigma)).max(0) * folded_share;
+// About this share of the shake folds down in a MEMS sensor. One that is quieter than `mems_sigma` integrates inside,
+// and what looks like shake there is dither and quantisation, which don't add up.
+constexpr double kFoldedShare = 0.03;
+
+Vec3 folded_noise(const Vec3& shake_density, double stated_sigma, double mems_sigma) {
+  const double share = kFoldedShare * std::min(1.0, square(stated_sigma / mems_sigma));
+  return (shake_density.array() - square(stated_sigma)).max(0) * share;
 }
 
 }  // namespace
@@ -47,11 +52,11 @@ void VibrationMeter::close_period() {
 }
 
 Vec3 VibrationMeter::extra_gyro_noise_rad2_s(const ImuErrors& errors) const {
-  return beyond(gyro_density_rad2_s_, errors.gyro_noise_rad_sqrt_s, 0.03);
+  return folded_noise(gyro_density_rad2_s_, errors.gyro_noise_rad_sqrt_s, 0.3 * kDegree / kSqrtHour);
 }
 
 Vec3 VibrationMeter::extra_accel_noise_m2_s3(const ImuErrors& errors) const {
-  return beyond(accel_density_m2_s3_, errors.accel_noise_m_s_sqrt_s, 0.03);
+  return folded_noise(accel_density_m2_s3_, errors.accel_noise_m_s_sqrt_s, 200 * kMicroG);
 }
 
 std::array<Vec3, QuietDetector::kPeriods> QuietDetector::zeros() {

@@ -221,7 +221,9 @@ void Estimator::constrain() {
   const ConstraintSettings& settings = config_->constraints;
   // The first filter decides for all, so that their likelihoods stay comparable.
   std::optional<bool> standing;
-  const bool rolls = settings.no_sideslip && !bank_.searching();
+  // A master says more than the wheels do, and its slave may well sit on a mount that moves.
+  const bool mastered = ledger().sources[Source::kMasterVelocity].fused_since(time_ns_ - 5 * kSecondNs);
+  const bool rolls = settings.no_sideslip && !bank_.searching() && !mastered;
   if (!rolls && !(settings.zero_velocity && quiet_.quiet(config_->imu))) return;
   fuse_each([&](Hypothesis& hypothesis, Fusion& fusion) {
     if (!standing) standing = settings.zero_velocity && is_standing(quiet_, fusion);
