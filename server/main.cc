@@ -1,6 +1,7 @@
 // navd: reads its settings, serves, and drains on SIGTERM or SIGINT.
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <cstdlib>
 #include <map>
 
 #include "server/app/server.h"
@@ -30,18 +31,18 @@ int serve(const ServerSettings& settings) {
   std::signal(SIGPIPE, SIG_IGN);
 
   set_log_level(settings.log_level);
-  {
-    Server server(settings);
-    if (const absl::Status started = server.start(); !started.ok()) {
-      log_event(LogLevel::kError, "cannot_start", {{"cause", message_of(started)}});
-      return 1;
-    }
-    int signal = 0;
-    sigwait(&stop_signals, &signal);
-    log_event(LogLevel::kInfo, "draining", {{"signal", signal == SIGTERM ? "SIGTERM" : "SIGINT"}});
+  Server server(settings);
+  if (const absl::Status started = server.start(); !started.ok()) {
+    log_event(LogLevel::kError, "cannot_start", {{"cause", message_of(started)}});
+    return 1;
   }
+  int signal = 0;
+  sigwait(&stop_signals, &signal);
+  log_event(LogLevel::kInfo, "draining", {{"signal", signal == SIGTERM ? "SIGTERM" : "SIGINT"}});
+  server.drain();
   log_event(LogLevel::kInfo, "stopped");
-  return 0;
+  // CivetWeb takes up to two seconds to stop its threads, and they hold nothing that needs saving.
+  std::quick_exit(0);
 }
 
 int run_navd(int argc, char** argv) {

@@ -25,6 +25,8 @@ class Outbox {
   std::uint64_t acknowledge(std::uint64_t sequence);
   std::uint64_t resume(const v1::Welcome& welcome);
 
+  // Whether the server asks for a batch that it has acknowledged before, and so has lost its session.
+  [[nodiscard]] bool goes_back(const v1::Welcome& welcome) const { return welcome.next_sequence() < front_sequence_; }
   [[nodiscard]] bool in_flight() const { return sent_ > 0; }
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 

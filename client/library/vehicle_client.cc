@@ -209,12 +209,13 @@ class StreamingClient final : public VehicleClient {
     lock.lock();
     in_callbacks_ = false;
     if (response.has_welcome()) {
-      const std::uint64_t used = outbox_.resume(response.welcome());
+      const v1::Welcome& welcome = response.welcome();
+      if (!welcome.resumed() || outbox_.goes_back(welcome) || counts_.sessions == 0) ++counts_.sessions;
+      const std::uint64_t used = outbox_.resume(welcome);
       counts_.answers_lost += used;
       counts_.acknowledged += used;
       counts_.connected = true;
       ++counts_.links;
-      if (!response.welcome().resumed() || counts_.sessions == 0) ++counts_.sessions;
     }
     counts_.acknowledged += outbox_.acknowledge(response.acknowledged_sequence());
     if (outbox_.in_flight()) answer_due_ = Clock::now() + options_.link_timeout;

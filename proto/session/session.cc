@@ -3,6 +3,7 @@
 #include "proto/convert/celestial.h"
 #include "proto/convert/config.h"
 #include "proto/convert/fields.h"
+#include "proto/convert/health.h"
 #include "proto/convert/input.h"
 #include "proto/convert/raw_gnss.h"
 #include "proto/convert/state.h"
@@ -51,8 +52,7 @@ absl::StatusOr<std::unique_ptr<Session>> Session::create(const v1::VehicleConfig
   return std::make_unique<Session>(checked, state_rate_hz);
 }
 
-Session::Session(const Config& config, double state_rate_hz) : navigator_(config), state_slots_(state_rate_hz) {
-}
+Session::Session(const Config& config, double state_rate_hz) : navigator_(config), state_slots_(state_rate_hz) {}
 
 Session::~Session() = default;
 
@@ -160,6 +160,7 @@ void Session::report(bool with_covariance, v1::Vehicle* out) const {
   if (last_reset_) *out->mutable_last_reset() = *last_reset_;
   for (const SourceStatus& source : navigator_.sources()) to_proto(source, out->add_sources());
   if (const auto transfer = navigator_.transfer()) to_proto(*transfer, out->mutable_transfer());
+  to_proto(navigator_.health(), out->mutable_health());
   if (const auto gnss = navigator_.gnss()) to_proto(*gnss, out->mutable_raw_gnss());
   if (const auto celestial = navigator_.celestial()) to_proto(*celestial, out->mutable_celestial());
   if (!with_covariance) return;

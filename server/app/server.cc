@@ -29,10 +29,11 @@ void warn_if_exposed(const Address& address) {
 Server::Server(const ServerSettings& settings)
     : settings_(settings), fleet_(settings.max_vehicles), pool_(thread_count(settings)) {}
 
-Server::~Server() {
+Server::~Server() { drain(); }
+
+void Server::drain() {
   draining_ = true;
   if (rpc_) rpc_->drain();
-  http_.reset();
   pool_.stop();
 }
 

@@ -15,10 +15,11 @@ namespace navd {
 class Server {
  public:
   explicit Server(const ServerSettings& settings);
-  // Drains the streams.
   ~Server();
 
   absl::Status start();
+  // Ends all streams in order. HTTP goes on, and says that the server isn't ready.
+  void drain();
 
  private:
   [[nodiscard]] HttpServer::Routes routes() const;

@@ -41,12 +41,15 @@ TEST(DemoFleet, AlignsAndShowsInWatchAndMetrics) {
   for (const std::string& line : lines_of(navd.navctl({"watch", "--json", "--count", "1"}).out)) {
     const auto vehicle = from_json<v1::Vehicle>(line);
     EXPECT_EQ(vehicle.state().stage(), v1::STAGE_NAVIGATING) << vehicle.id();
+    EXPECT_NE(vehicle.health().level(), v1::HEALTH_LEVEL_BAD) << vehicle.id();
+    EXPECT_GT(vehicle.health().observability().rank(), 0) << vehicle.id();
     fleet[vehicle.id()] = vehicle;
   }
   EXPECT_TRUE(fleet["ship-camera"].transfer().aligned());
   EXPECT_TRUE(fleet["ship-sonar"].transfer().aligned());
   EXPECT_GT(source_of(fleet["car"], "gnss_position").fused(), 100);
   EXPECT_EQ(navd.metric("navd_notices_total"), 0);
+  EXPECT_GT(navd.metric(R"(navd_observability_degree{vehicle="car",state="attitude_d"})"), 0.5);
   EXPECT_THAT(navd.navctl({"watch", "--count", "1"}).out, ContainsRegex("\ncar +gone [0-9]+ s +navigating"));
 
   const std::string page = read_file(source_path("docs/server.md"));
