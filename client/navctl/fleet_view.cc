@@ -61,21 +61,6 @@ std::string celestial_line(const v1::CelestialReport& celestial) {
   return "stars: " + (stars.empty() ? "no sights" : absl::StrJoin(stars, ", "));
 }
 
-std::string gimbal_line(const v1::GimbalReport& gimbal) {
-  std::string line = "gimbal: " + short_name(gimbal.state());
-  if (!gimbal.reason().empty()) line += fmt::format(" ({})", gimbal.reason());
-  if (!gimbal.sequence().empty()) line += fmt::format(", cycle {} move {}", gimbal.cycles() + 1, gimbal.moves_begun());
-  if (gimbal.has_outer_rad()) {
-    line += fmt::format(", at {:.0f}/{:.0f} deg", gimbal.outer_rad() / kDegree, gimbal.inner_rad() / kDegree);
-  }
-  if (gimbal.has_tracking_error_rad())
-    line += fmt::format(", off by {:.2f} deg", gimbal.tracking_error_rad() / kDegree);
-  if (gimbal.has_uncancelled_error_rad()) {
-    line += fmt::format(", uncancelled {:.1f} arcsec", gimbal.uncancelled_error_rad() / kArcsecond);
-  }
-  return line;
-}
-
 Lines remarks(const v1::Vehicle& vehicle) {
   Lines lines;
   if (vehicle.has_transfer()) lines.push_back(transfer_line(vehicle));
@@ -154,6 +139,21 @@ std::string sigma_table(const v1::Covariance& covariance) {
 }
 
 }  // namespace
+
+std::string gimbal_line(const v1::GimbalReport& gimbal) {
+  std::string line = "gimbal: " + short_name(gimbal.state());
+  if (!gimbal.reason().empty()) line += fmt::format(" ({})", gimbal.reason());
+  if (!gimbal.sequence().empty()) line += fmt::format(", cycle {} move {}", gimbal.cycles() + 1, gimbal.moves_begun());
+  if (gimbal.has_outer_rad()) {
+    line += fmt::format(", at {:.0f}/{:.0f} deg", gimbal.outer_rad() / kDegree, gimbal.inner_rad() / kDegree);
+  }
+  if (gimbal.has_tracking_error_rad())
+    line += fmt::format(", off by {:.2f} deg", gimbal.tracking_error_rad() / kDegree);
+  if (gimbal.has_uncancelled_error_rad()) {
+    line += fmt::format(", uncancelled {:.1f} arcsec", gimbal.uncancelled_error_rad() / kArcsecond);
+  }
+  return line;
+}
 
 std::string source_table(const v1::Vehicle& vehicle) {
   TextTable table({"SOURCE", ">FUSED", ">GATED", ">LATE", ">INVALID", ">UNUSED", ">NIS", ">AGE S", "LAST REFUSAL"});

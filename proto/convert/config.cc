@@ -7,6 +7,7 @@
 
 #include "proto/convert/celestial.h"
 #include "proto/convert/fields.h"
+#include "proto/convert/gimbal.h"
 #include "proto/convert/raw_gnss.h"
 #include "proto/convert/settings.h"
 
@@ -167,6 +168,7 @@ absl::StatusOr<Config> from_proto(const v1::VehicleConfig& message) {
   }
   read_section(check, "raw_gnss", from_proto(message.raw_gnss()), config.raw_gnss);
   read_section(check, "celestial", from_proto(message.celestial()), config.celestial);
+  if (message.has_gimbal()) read_section(check, "gimbal", from_proto(message.gimbal()), config.gimbal);
   return check.result(std::move(config));
 }
 
@@ -180,6 +182,7 @@ void to_proto(const Config& config, v1::VehicleConfig* out) {
   if (config.master) write_settings(*config.master, master_table, out->mutable_master());
   to_proto(config.raw_gnss, out->mutable_raw_gnss());
   to_proto(config.celestial, out->mutable_celestial());
+  if (config.gimbal) to_proto(*config.gimbal, out->mutable_gimbal());
 
   if (out->initial().ByteSizeLong() == 0) out->clear_initial();
   if (out->filter().ByteSizeLong() == 0) out->clear_filter();

@@ -4,6 +4,7 @@
 
 #include "proto/convert/celestial.h"
 #include "proto/convert/fields.h"
+#include "proto/convert/gimbal.h"
 #include "proto/convert/raw_gnss.h"
 
 namespace navd {
@@ -131,7 +132,7 @@ struct Appender {
   void operator()(const GnssNavigationData& input) const { to_proto(input, next()->mutable_gnss_navigation()); }
   void operator()(const StarAttitude& input) const { to_proto(input, next()->mutable_star_attitude()); }
   void operator()(const StarSights& input) const { to_proto(input, next()->mutable_star_sights()); }
-  void operator()(const GimbalAngles& /*input*/) const { batch->add_inputs(); }
+  void operator()(const GimbalAngles& input) const { to_proto(input, next()->mutable_gimbal()); }
 };
 
 }  // namespace
@@ -179,6 +180,8 @@ absl::StatusOr<Input> from_proto(const v1::Input& message) {
       return as_input(message, from_proto(message.star_attitude()));
     case v1::Input::kStarSights:
       return as_input(message, from_proto(message.star_sights()));
+    case v1::Input::kGimbal:
+      return as_input(message, from_proto(message.gimbal()));
     default:
       return invalid("kind: the input is empty, or of a kind that this navd doesn't know");
   }
@@ -202,6 +205,8 @@ InputLabel label_of(const v1::Input& message) {
       return {"star_attitude", Source::kStarAttitude, message.star_attitude().time_ns()};
     case v1::Input::kStarSights:
       return {"star_sights", Source::kStarAltitude, message.star_sights().time_ns()};
+    case v1::Input::kGimbal:
+      return {"gimbal", Source::kGimbal, message.gimbal().time_ns()};
     default:
       return {"kind"};
   }

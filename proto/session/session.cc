@@ -7,6 +7,7 @@
 #include "proto/convert/input.h"
 #include "proto/convert/raw_gnss.h"
 #include "proto/convert/state.h"
+#include "proto/session/gimbal_control.h"
 #include "proto/session/hello.h"
 
 namespace navd {
@@ -52,7 +53,9 @@ absl::StatusOr<std::unique_ptr<Session>> Session::create(const v1::VehicleConfig
   return std::make_unique<Session>(checked, state_rate_hz);
 }
 
-Session::Session(const Config& config, double state_rate_hz) : navigator_(config), state_slots_(state_rate_hz) {}
+Session::Session(const Config& config, double state_rate_hz) : navigator_(config), state_slots_(state_rate_hz) {
+  if (config.gimbal) gimbal_ = std::make_unique<GimbalControl>(config);
+}
 
 Session::~Session() = default;
 
@@ -92,6 +95,7 @@ void Session::add_imu(const v1::Input& input, Work& work) {
     }
     if (work.port != nullptr) take_from_master(sample->time_ns, work);
     if (const absl::Status added = navigator_.add(*sample); added.ok()) {
+      if (gimbal_) gimbal_->on_imu(sample->time_ns, work.out);
       publish(sample->time_ns, work);
     } else {
       work.notice(sample->time_ns, prefixed("imu.time_ns: ", added));
@@ -108,6 +112,8 @@ void Session::add_other(const v1::Input& input, Work& work) {
     work.notice(label.time_ns, converted.status());
   } else if (const absl::Status added = navigator_.add(*converted); !added.ok()) {
     work.notice(label.time_ns, prefixed(fmt::format("{}.time_ns: ", label.field), added));
+  } else if (gimbal_ && input.has_gimbal()) {
+    gimbal_->on_angles(input.gimbal(), work.out);
   }
   announce_resets(work.out);
 }
@@ -117,14 +123,19 @@ absl::Status Session::restart(const std::string& reason, v1::NavigateResponse* o
   check.text("reason", reason, 200);
   NAVD_RETURN_IF_ERROR(check.status());
   navigator_.reset(reason.empty() ? "the vehicle asked for it" : reason);
+  if (gimbal_) gimbal_->restart();
   state_slots_.restart();
   master_slots_.restart();
   announce_resets(out);
   return absl::OkStatus();
 }
 
-absl::Status Session::command_gimbal(const v1::CommandGimbalRequest&, v1::GimbalReport*, v1::NavigateResponse*) {
-  return absl::FailedPreconditionError("vehicle_id: this vehicle has no gimbal");
+absl::Status Session::command_gimbal(const v1::CommandGimbalRequest& request, v1::GimbalReport* report,
+                                     v1::NavigateResponse* out) {
+  if (!gimbal_) return absl::FailedPreconditionError("vehicle_id: this vehicle's configuration has no gimbal");
+  NAVD_RETURN_IF_ERROR(gimbal_->command(request, out));
+  gimbal_->report(report);
+  return absl::OkStatus();
 }
 
 // A solution goes through its wire form, so that a replay of the echo gives the same bits.
@@ -163,6 +174,7 @@ void Session::report(bool with_covariance, v1::Vehicle* out) const {
   to_proto(navigator_.health(), out->mutable_health());
   if (const auto gnss = navigator_.gnss()) to_proto(*gnss, out->mutable_raw_gnss());
   if (const auto celestial = navigator_.celestial()) to_proto(*celestial, out->mutable_celestial());
+  if (gimbal_) gimbal_->report(out->mutable_gimbal());
   if (!with_covariance) return;
   if (const auto covariance = navigator_.covariance()) to_proto(*covariance, out->mutable_covariance());
 }

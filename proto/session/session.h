@@ -13,6 +13,7 @@
 
 namespace navd {
 
+class GimbalControl;
 
 // Picks the first time in each 1/N s of GPS time, so that the choice doesn't depend on batches.
 class Slots {
@@ -70,6 +71,7 @@ class Session {
   void publish(TimeNs time_ns, Work& work);
 
   Navigator navigator_;
+  std::unique_ptr<GimbalControl> gimbal_;
   Slots state_slots_;
   Slots master_slots_{10};
   std::optional<v1::Reset> last_reset_;
