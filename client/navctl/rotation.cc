@@ -4,6 +4,7 @@
 
 #include "client/formats/table_writer.h"
 #include "client/navctl/command.h"
+#include "client/navctl/rotation_compare.h"
 #include "client/navctl/rotation_options.h"
 #include "core/gimbal/search.h"
 
@@ -72,9 +73,9 @@ void define_analyze(Command command) {
     bool csv = false;
   };
   auto options = std::make_shared<Options>();
-  command.option("sequence", &options->sequence, "best, published, published-2, or moves such as Az+By+Cz-Dy-")
+  command.option("SEQUENCE", &options->sequence, "best, published, published-2, or moves such as Az+By+Cz-Dy-.")
       .required();
-  command.option("--csv", &options->csv, "Print only the table of sources, as CSV");
+  command.option("--csv", &options->csv, "Print only the table of sources, as CSV.");
   options->declare(command);
   command.on_run([options]() -> absl::Status {
     NAVD_ASSIGN_OR_RETURN(const SequenceGoal goal, options->goal());
@@ -108,8 +109,8 @@ void define_search(Command command) {
     int top = 0;
   };
   auto options = std::make_shared<Options>();
-  command.option("--moves", &options->moves, "The length of the sequences").required().between(1, kLongestSearch);
-  command.option("--top", &options->top, "Print only this many. 0 prints all").between(0, 1e9);
+  command.option("--moves", &options->moves, "The length of the sequences.").required().between(1, kLongestSearch);
+  command.option("--top", &options->top, "Print only this many. 0 prints all.").between(0, 1e9);
   options->declare(command);
   command.footer(
       "Prints CSV, best first. velocity_m_s and position_m are the horizontal errors after one cycle, and\n"
@@ -127,11 +128,11 @@ void define_search(Command command) {
   });
 }
 
-const CommandEntry kRotationCommand("rotation", "Design the rotation sequence of a dual-axis gimbal",
-                                    [](Command& command) {
-                                      define_analyze(command.subcommand("analyze", "Show the errors of one sequence"));
-                                      define_search(command.subcommand("search", "List those that cancel, best first"));
-                                    });
+const CommandEntry kRotationCommand("rotation", "Design a dual-axis gimbal's rotation sequence.", [](Command& command) {
+  define_analyze(command.subcommand("analyze", "Show the errors of one sequence, source by source."));
+  define_search(command.subcommand("search", "List the sequences that cancel attitude error, best first."));
+  define_rotation_compare(command.subcommand("compare", "Simulate a day of navigation with each of some sequences."));
+});
 
 }  // namespace
 }  // namespace navd

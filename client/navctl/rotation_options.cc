@@ -22,17 +22,18 @@ absl::StatusOr<Travel> parse_travel(int axis, std::string_view text) {
 }  // namespace
 
 std::array<RotationOptions::Number, RotationOptions::kNumbers> RotationOptions::numbers_of(SequenceGoal& goal) {
+  constexpr const char* kSigma = "One sigma on each axis.";
   MoveTiming& timing = goal.timing;
   ErrorBudget& imu = goal.budget;
-  return {{{"--rate-deg-s", "The rate of a move between its ramps", &timing.rate_rad_s, kDegree, 0.08, 576},
-           {"--accel-deg-s2", "The acceleration on the ramps", &timing.accel_rad_s2, kDegree, 0.008, 8000},
-           {"--rest-s", "The rest after each move", &timing.rest_s, 1, 0, 3600},
-           {"--gyro-bias-deg-per-h", "One sigma, like the next five", &imu.gyro_bias_rad_s, kDegreePerHour, 0, 1e4},
-           {"--gyro-scale-ppm", "", &imu.gyro_scale, kPpm, 0, 1e5},
-           {"--gyro-misalignment-arcsec", "", &imu.gyro_misalignment_rad, kArcsecond, 0, 1e4},
-           {"--accel-bias-ug", "", &imu.accel_bias_m_s2, kMicroG, 0, 1e5},
-           {"--accel-scale-ppm", "", &imu.accel_scale, kPpm, 0, 1e5},
-           {"--accel-misalignment-arcsec", "", &imu.accel_misalignment_rad, kArcsecond, 0, 1e4}}};
+  return {{{"--rate-deg-s", "The rate of a move between its ramps.", &timing.rate_rad_s, kDegree, 0.08, 576},
+           {"--accel-deg-s2", "The acceleration on the ramps.", &timing.accel_rad_s2, kDegree, 0.008, 8000},
+           {"--rest-s", "The rest after each move.", &timing.rest_s, 1, 0, 3600},
+           {"--gyro-bias-deg-per-h", kSigma, &imu.gyro_bias_rad_s, kDegreePerHour, 0, 1e4},
+           {"--gyro-scale-ppm", kSigma, &imu.gyro_scale, kPpm, 0, 1e5},
+           {"--gyro-misalignment-arcsec", kSigma, &imu.gyro_misalignment_rad, kArcsecond, 0, 1e4},
+           {"--accel-bias-ug", kSigma, &imu.accel_bias_m_s2, kMicroG, 0, 1e5},
+           {"--accel-scale-ppm", kSigma, &imu.accel_scale, kPpm, 0, 1e5},
+           {"--accel-misalignment-arcsec", kSigma, &imu.accel_misalignment_rad, kArcsecond, 0, 1e4}}};
 }
 
 void RotationOptions::declare(Command& command) {
@@ -42,10 +43,10 @@ void RotationOptions::declare(Command& command) {
     *value = *number.target / number.unit;
     command.option(number.name, value++, number.help).between(number.low, number.high);
   }
-  command.option("--constant-rate", &constant_rate_, "Leave out the ramps, as the literature does");
+  command.option("--constant-rate", &constant_rate_, "Leave out the ramps, as the literature does.");
   for (const int axis : kGimbalAxes) {
     command
-        .option(fmt::format("--{}-travel-deg", axis_name(axis)), &travel_deg_[axis], "For an axis without slip rings")
+        .option(fmt::format("--{}-travel-deg", axis_name(axis)), &travel_deg_[axis], "For an axis without slip rings.")
         .value_name("MIN,MAX");
   }
 }

@@ -10,6 +10,8 @@ namespace {
 constexpr TimeNs kRepeatNs = kSecondNs / 4;
 constexpr int kMissesWorthTelling = 2;
 
+}  // namespace
+
 absl::StatusOr<Sequence> runnable_sequence(std::string_view text, const GimbalSettings& settings,
                                            const ErrorBudget& budget) {
   SequenceGoal goal{MoveTiming::of(settings), budget, settings.travel};
@@ -26,8 +28,6 @@ absl::StatusOr<Sequence> runnable_sequence(std::string_view text, const GimbalSe
   NAVD_RETURN_IF_ERROR(check_closed(*sequence));
   return sequence;
 }
-
-}  // namespace
 
 absl::Status check_runnable(const GimbalSettings& settings) {
   // With slip rings there always is a best, so the search can wait until the IMU is known.

@@ -14,8 +14,12 @@
 
 namespace navd {
 
-// Whether a controller can repeat `settings.sequence`. It keeps clear of the ends of travel by the tracking error that
-// is allowed.
+// The sequence that `text` stands for, if a controller with these settings can repeat it. It keeps clear of the ends
+// of travel by the tracking error that is allowed.
+absl::StatusOr<Sequence> runnable_sequence(std::string_view text, const GimbalSettings& settings,
+                                           const ErrorBudget& budget);
+
+// Whether there is one for `settings.sequence`, with any budget.
 absl::Status check_runnable(const GimbalSettings& settings);
 
 class GimbalController {

@@ -48,6 +48,7 @@ Travel read_travel(FieldCheck& check, std::string_view field, const google::prot
 }
 
 void write_travel(const Travel& travel, google::protobuf::RepeatedField<double>* ends_deg) {
+  ends_deg->Clear();
   if (!travel.limited()) return;
   for (const double end_rad : {travel.min_rad, travel.max_rad}) {
     ends_deg->Add(std::round(std::clamp(end_rad / kDegree, -kLongestTravelDeg, kLongestTravelDeg) * 1e9) / 1e9);
