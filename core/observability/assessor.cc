@@ -45,12 +45,10 @@ std::optional<HealthReason> judge_quantity(const Quantity& quantity, const State
   if (sigma > (1 - kObservableDegree) * prior) level = HealthLevel::kDegraded;
   if (sigma > prior && all_lost) level = HealthLevel::kBad;
   const double shown = sigma / quantity.unit_si;
-  return HealthReason{level, quantity.code,
-                      fmt::format("{} is not observable at present, and its sigma is {:.{}f} {}", quantity.name, shown,
-                                  shown < 0.1  ? 3
-                                  : shown < 10 ? 2
-                                               : 0,
-                                  quantity.unit)};
+  const std::string number = shown < 10 ? fmt::format("{:.2g}", shown) : fmt::format("{:.0f}", shown);
+  return HealthReason{
+      level, quantity.code,
+      fmt::format("{} is not observable at present, and its sigma is {} {}", quantity.name, number, quantity.unit)};
 }
 
 bool sights_stars(std::span<const SourceHealth> sources) {

@@ -1,6 +1,9 @@
 #include "core/observability/step.h"
 
 #include <algorithm>
+#include <array>
+
+#include "core/geo/earth.h"
 
 namespace navd {
 
@@ -78,7 +81,7 @@ Step StepBuilder::step() const {
   step.motion = motion_;
   step.body_R_imu = body_R_imu_;
   step.reserve(sums_.size(), weights_.size() - std::ranges::count(weights_, 0.0) + 3 * sums_.size());
-  const Vec3 up = motion_.position_ecef_m.normalized();
+  const Vec3 up = -gravity_ecef(motion_.position_ecef_m).normalized();
   for (std::size_t i = 0; i < sums_.size(); ++i) {
     const Sum& sum = sums_[i];
     std::array<double, kMaxStates> mean;

@@ -8,13 +8,16 @@ namespace navd {
 void ObservabilityWindow::add_motion(const Motion& motion, const Mat3& body_R_imu) {
   if (motion.dt_s <= 0) return;
   constexpr double kRoundingS = 1e-6;
+  clock_s_ += motion.dt_s;
+  // Until a new filter has levelled itself, its tilt error passes for an acceleration, which would seem to show the
+  // heading. The measurements of that time count with the first step.
+  if (clock_s_ < kStepS + kRoundingS) return;
   if (closed_ && open_.span_s() >= kStepS / 2 - kRoundingS) settle();
   if (open_.span_s() >= kStepS - kRoundingS) {
     closed_ = std::make_shared<Step>(open_.step());
     open_.clear();
   }
   open_.add_motion(motion, body_R_imu);
-  clock_s_ += motion.dt_s;
 }
 
 void ObservabilityWindow::add_measurement(Source source, const Measurement& measurement) {

@@ -47,7 +47,7 @@ TEST(Window, SlidesAndLeavesItsCopiesAlone) {
     ASSERT_GT(bench.window.steps().size(), ObservabilityWindow::kHopSteps);
     ASSERT_LE(bench.window.steps().size(), 2 * ObservabilityWindow::kHopSteps);
   });
-  EXPECT_EQ(copy.steps().size(), 16);
+  EXPECT_EQ(copy.steps().size(), 15);
   EXPECT_EQ(bench.window.usual_interval_s(Source::kGnssPosition), Bench::kTickS);
   EXPECT_EQ(bench.window.usual_interval_s(Source::kAltimeter), std::nullopt);
 }
@@ -59,7 +59,7 @@ TEST(Degree, OfADirectlyMeasuredConstantIsThatOfTheTextbook) {
   measurement.rows[0].add(bench.filter.add_state({"offset", "m", 2}), 1);
   bench.fly({32}, [&] { bench.fuse(Source::kAltimeter, measurement); });
   const Health health = bench.health();
-  ASSERT_EQ(health.observability->span_s, 30);
+  ASSERT_EQ(health.observability->span_s, 27);
   const double sigma = 1 / std::sqrt(1 / square(2) + 120 / square(20));
   EXPECT_NEAR(degree_of(health, "offset"), 1 - sigma / 2, 1e-9);
 }
@@ -190,12 +190,12 @@ TEST(Survey, RemembersWhatTheWindowDropsAndStartsAgainWithTheFilter) {
 
   EXPECT_FALSE(survey.up_to(parked)->states[kHeadingState].observable());
   EXPECT_TRUE(survey.up_to(driven)->states[kHeadingState].observable());
-  EXPECT_EQ(survey.up_to(driven)->span_s, 110);
-  EXPECT_EQ(survey.up_to(parked)->span_s, 100);
+  EXPECT_EQ(survey.up_to(driven)->span_s, 107);
+  EXPECT_EQ(survey.up_to(parked)->span_s, 97);
   // A steady acceleration is only a tilted gravity.
   EXPECT_FALSE(survey.between(parked, driven)->states[kHeadingState].observable());
   EXPECT_EQ(survey.between(parked, driven)->span_s, 8);
-  EXPECT_EQ(survey.up_to(restarted)->span_s, 20);
+  EXPECT_EQ(survey.up_to(restarted)->span_s, 17);
 }
 
 }  // namespace
