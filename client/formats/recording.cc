@@ -23,7 +23,9 @@ std::string_view stem_of(std::string_view name) { return name.substr(0, name.fin
 
 bool belongs_to_recording(std::string_view name) {
   if (name.ends_with(".gz")) name.remove_suffix(3);
-  if (name == "vehicle.yaml" || name == "truth.csv" || name == "rover.obs" || name == "rover.nav") return true;
+  for (const char* fixed : {"vehicle.yaml", "truth.csv", "rover.obs", "rover.nav", "rover.ubx"}) {
+    if (name == fixed) return true;
+  }
   return std::ranges::any_of(RecordingPart::all(),
                              [&](const RecordingPart* part) { return name == std::string(part->name) + ".csv"; });
 }

@@ -40,7 +40,8 @@ std::filesystem::path RecordingFolder::table(const std::string& name) const {
 }
 
 bool RecordingFolder::uses_raw_gnss() const {
-  return !plain_or_gzip(path / "rover.obs").empty() && (gnss_coupling == Coupling::kTight || table("gnss").empty());
+  const bool has_rover = !plain_or_gzip(path / "rover.obs").empty() || !plain_or_gzip(path / "rover.ubx").empty();
+  return has_rover && (gnss_coupling == Coupling::kTight || table("gnss").empty());
 }
 
 RecordingPart::RecordingPart(const char* name, OpenReader open_reader, MakeWriter make_writer) noexcept
