@@ -21,6 +21,8 @@ std::vector<std::string> names_in(const fs::path& folder) {
 
 std::string_view stem_of(std::string_view name) { return name.substr(0, name.find('.')); }
 
+}  // namespace
+
 bool belongs_to_recording(std::string_view name) {
   if (name.ends_with(".gz")) name.remove_suffix(3);
   for (const char* fixed : {"vehicle.yaml", "truth.csv", "rover.obs", "rover.nav", "rover.ubx"}) {
@@ -29,8 +31,6 @@ bool belongs_to_recording(std::string_view name) {
   return std::ranges::any_of(RecordingPart::all(),
                              [&](const RecordingPart* part) { return name == std::string(part->name) + ".csv"; });
 }
-
-}  // namespace
 
 absl::StatusOr<RecordingReader> RecordingReader::open(const RecordingFolder& folder) {
   if (folder.table("imu").empty()) {

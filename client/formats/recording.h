@@ -8,6 +8,9 @@
 
 namespace navd {
 
+// Whether a file of this name is part of any recording that it lies in.
+bool belongs_to_recording(std::string_view name);
+
 class RecordingReader {
  public:
   struct Item : TimedInput {

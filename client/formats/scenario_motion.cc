@@ -39,7 +39,7 @@ Oscillation read_oscillation(ScenarioSection& keys) {
     keys.fail("", turns ? "this axis takes amplitude_deg" : "this axis takes amplitude_m");
   }
   wave.amplitude = angle_rad.value_or(length_m.value_or(0));
-  wave.period_s = keys.required("period_s", {0.01, 1e6});
+  wave.period_s = keys.required("period_s", {0.025, 1e6});
   wave.phase_rad = keys.number("phase_deg", kAngleRange).value_or(0);
   wave.full_at_speed_m_s = keys.number("full_at_speed_m_s", {0, kSpeedRange.high}).value_or(0);
   return wave;

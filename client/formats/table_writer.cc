@@ -37,7 +37,9 @@ TableWriter& TableWriter::number(std::optional<double> value, int decimals) {
     const bool exact = decimals == kExact || std::abs(*value) > 1e15;
     char* const end = exact ? std::to_chars(digits.data(), last, *value).ptr
                             : std::to_chars(digits.data(), last, *value, std::chars_format::fixed, decimals).ptr;
-    pending_.append(digits.data(), end);
+    const std::string_view shown(digits.data(), end);
+    const bool negative_zero = shown.starts_with('-') && shown.find_first_not_of("-0.") == std::string_view::npos;
+    pending_.append(shown.substr(negative_zero ? 1 : 0));
   }
   pending_.push_back(',');
   return *this;

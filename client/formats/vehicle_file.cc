@@ -32,6 +32,8 @@ absl::StatusOr<v1::VehicleConfig> read_recording_vehicle(RecordingFolder& folder
   } else {
     vehicle.clear_raw_gnss();
   }
+  // What a slave took from its master is in the table, so it must not follow a live one too.
+  if (vehicle.has_master() && !folder.table("master").empty()) vehicle.mutable_master()->clear_vehicle();
   if (!folder.table("star_altitude").empty() || !folder.table("star_attitude").empty()) {
     v1::CelestialConfig* celestial = vehicle.mutable_celestial();
     if (coupling) celestial->set_coupling(to_proto(*coupling));

@@ -19,13 +19,12 @@ struct ReplayOptions {
   bool json = false;
 };
 
-absl::Status check_output(const ReplayOptions& options, const RecordingReader& recording) {
-  std::vector<std::string> inputs = recording.files();
-  inputs.push_back(options.recording + "/vehicle.yaml");
-  for (const std::string& input : inputs) {
-    if (std::error_code ignored; std::filesystem::equivalent(input, options.out, ignored)) {
-      return invalid("--out: {} is part of the recording", options.out);
-    }
+absl::Status check_output(const ReplayOptions& options) {
+  std::error_code ignored;
+  const std::filesystem::path out = std::filesystem::absolute(options.out, ignored);
+  const bool inside = std::filesystem::equivalent(out.parent_path(), options.recording, ignored);
+  if (inside && belongs_to_recording(out.filename().string())) {
+    return invalid("--out: {} is part of the recording", options.out);
   }
   return absl::OkStatus();
 }
@@ -55,7 +54,7 @@ absl::Status replay(const ReplayOptions& options) {
   if (coupling == Coupling::kTight && !folder.uses_raw_gnss() && folder.table("star_altitude").empty()) {
     fmt::print(stderr, "navctl: warning: --coupling tight changes nothing without rover.obs or star_altitude.csv\n");
   }
-  NAVD_RETURN_IF_ERROR(check_output(options, recording));
+  NAVD_RETURN_IF_ERROR(check_output(options));
   NAVD_ASSIGN_OR_RETURN(StateTable table, StateTable::create(options.out, config.has_master()));
 
   ProgressBar bar("replaying");

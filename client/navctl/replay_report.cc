@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "client/navctl/fleet_view.h"
 #include "client/navctl/json.h"
 #include "proto/convert/input.h"
 #include "proto/convert/state.h"
@@ -18,18 +19,6 @@ constexpr std::size_t kKeptOrigins = 1 << 16;
 std::string json_strings(const std::vector<std::string>& texts) {
   return "[" + absl::StrJoin(texts, ",", [](std::string* out, const std::string& text) { *out += json_string(text); }) +
          "]";
-}
-
-std::string source_fates(const v1::Vehicle& vehicle) {
-  constexpr const char* kRow = "{:<16} {:>9} {:>7} {:>7} {:>7} {:>7} {:>6}  {}";
-  std::string table = fmt::format(kRow, "SOURCE", "FUSED", "GATED", "LATE", "INVALID", "UNUSED", "NIS", "LAST REASON");
-  for (const v1::SourceStatus& source : vehicle.sources()) {
-    const std::string nis = source.has_recent_nis() ? fmt::format("{:.2f}", source.recent_nis()) : "-";
-    table += '\n' + fmt::format(kRow, source.source(), source.fused(), source.gated(), source.late(), source.invalid(),
-                                source.unused(), nis, source.last_reason());
-    table.resize(table.find_last_not_of(' ') + 1);
-  }
-  return table + '\n';
 }
 
 }  // namespace
@@ -95,7 +84,7 @@ std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string&
     text += fmt::format("Transfer alignment: {}.\n",
                         vehicle.transfer().aligned() ? "aligned" : "not aligned; " + vehicle.transfer().reason());
   }
-  text += "\n" + source_fates(vehicle);
+  text += "\n" + source_table(vehicle);
 
   std::string notes;
   for (const v1::Reset& reset : resets_) {

@@ -8,6 +8,7 @@
 #include "client/navctl/command.h"
 #include "client/navctl/json.h"
 #include "client/navctl/progress_bar.h"
+#include "client/navctl/text_table.h"
 #include "core/simulation/simulation.h"
 #include "proto/convert/config.h"
 
@@ -27,19 +28,16 @@ struct SimulateOptions {
 };
 
 absl::Status list_scenarios(bool json) {
-  std::vector<std::string> rows;
+  TextTable table({"NAME", ">SECONDS", "DESCRIPTION"});
+  std::vector<std::string> objects;
   for (const auto& [name, text] : built_in_scenarios()) {
     NAVD_ASSIGN_OR_RETURN(const ScenarioFile file, load_scenario(name));
-    const double duration_s = file.scenario.motion.duration_s();
-    rows.push_back(json ? fmt::format(R"({{"name":{},"duration_s":{},"description":{}}})", json_string(name),
-                                      duration_s, json_string(file.description))
-                        : fmt::format("{:<22} {:>7.0f}  {}", name, duration_s, file.description));
+    const std::string seconds = fmt::format("{:.6g}", file.scenario.motion.duration_s());
+    table.add_row({name, seconds, file.description});
+    objects.push_back(fmt::format(R"({{"name":{},"duration_s":{},"description":{}}})", json_string(name), seconds,
+                                  json_string(file.description)));
   }
-  if (json) {
-    fmt::print("[{}]\n", absl::StrJoin(rows, ","));
-  } else {
-    fmt::print("{:<22} {:>7}  DESCRIPTION\n{}\n", "NAME", "SECONDS", absl::StrJoin(rows, "\n"));
-  }
+  fmt::print("{}", json ? "[" + absl::StrJoin(objects, ",") + "]\n" : table.text());
   return absl::OkStatus();
 }
 

@@ -33,7 +33,8 @@ Vec3 transport_rate(const Vec3& pole_level, double height_m, const Vec3& velocit
 Trajectory::Trajectory(const MotionPlan& plan) : profile_(plan), start_ns_(plan.start_ns) {
   for (const Oscillation& wave : plan.oscillations) step_s_ = std::min(step_s_, wave.period_s / 12);
   for (const Segment& segment : plan.segments) {
-    step_s_ = std::min({step_s_, segment.weave_period_s / 12, segment.ramp_s / 8});
+    if (segment.duration_s <= 0) continue;
+    step_s_ = std::min({step_s_, segment.weave_period_s / 12, segment.ramp_s / 8, segment.duration_s / 16});
   }
   Place place;
   place << Quat(ecef_R_ned_at(plan.place)).coeffs(), plan.place.height_m;
@@ -59,7 +60,12 @@ Trajectory::Knot Trajectory::stepped(const Knot& from, double elapsed_s, double 
 }
 
 Trajectory::Place Trajectory::place_at(double elapsed_s) {
-  if (elapsed_s < 0) return stepped(start_, 0, elapsed_s).place;
+  if (elapsed_s < 0) {
+    const int steps = static_cast<int>(std::ceil(-elapsed_s / step_s_));
+    Knot knot = start_;
+    for (int i = 0; i < steps; ++i) knot = stepped(knot, i * elapsed_s / steps, elapsed_s / steps);
+    return knot.place;
+  }
   const auto index = static_cast<std::int64_t>(elapsed_s / step_s_);
   if (index < first_knot_) {
     knots_ = {start_};
