@@ -19,19 +19,28 @@ double mean_square_bound(double tail, double degrees_of_freedom) {
   return std::pow(1 - variance + normal_quantile(tail) * std::sqrt(variance), 3);
 }
 
+// Against the true local axes. Next to a pole those can point anywhere, and the reports cap their turn.
+Mat3 true_attitude(const Truth& truth, const LocalFrame& estimated) {
+  if (std::cos(estimated.place.lat_rad) > 1e-3) return local_truth(truth).ned_R_body;
+  const Vec3 turn_rad = level_turn_per_metre(estimated) * (truth.position_ecef_m - ecef_from_geodetic(estimated.place));
+  return (matrix_from_rotation_vector(turn_rad) * estimated.ecef_R_ned).transpose() * truth.ecef_R_body;
+}
+
 }  // namespace
 
 NavigationErrors errors_against(const Truth& truth, const Solution& solution) {
   const Vec3 unknown = Vec3::Constant(kUnknown);
   NavigationErrors errors{unknown, unknown, unknown};
-  const Mat3 ned_R_ecef = ecef_R_ned_at(solution.place.value_or(geodetic_from_ecef(truth.position_ecef_m))).transpose();
+  const Geodetic place = solution.place.value_or(geodetic_from_ecef(truth.position_ecef_m));
+  const LocalFrame local = {place, ecef_R_ned_at(place)};
+  const Mat3 ned_R_ecef = local.ecef_R_ned.transpose();
   if (solution.place)
     errors.position_ned_m = ned_R_ecef * (truth.position_ecef_m - ecef_from_geodetic(*solution.place));
   if (solution.velocity_ned_m_s) {
     errors.velocity_ned_m_s = ned_R_ecef * truth.velocity_ecef_m_s - solution.velocity_ned_m_s->value;
   }
   if (solution.ned_q_body) {
-    const Mat3 turn = ned_R_ecef * truth.ecef_R_body * solution.ned_q_body->matrix().transpose();
+    const Mat3 turn = true_attitude(truth, local) * solution.ned_q_body->matrix().transpose();
     errors.attitude_ned_rad = solution.heading_known ? rotation_vector(turn) : Vec3(turn(2, 1), -turn(2, 0), kUnknown);
   }
   return errors;

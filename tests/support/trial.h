@@ -10,8 +10,7 @@
 
 namespace navd::testing {
 
-// True minus estimated, in north-east-down axes at the estimated place. What the solution lacks is NaN, which fails
-// every comparison.
+// True minus estimated, in north-east-down axes. What the solution lacks is NaN, which fails every comparison.
 struct NavigationErrors {
   Vec3 position_ned_m;
   Vec3 velocity_ned_m_s;
