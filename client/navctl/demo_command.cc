@@ -2,12 +2,15 @@
 #include <array>
 #include <chrono>
 #include <cstdio>
+#include <functional>
 #include <list>
 #include <thread>
 
 #include "client/formats/scenario_file.h"
+#include "client/library/gimbal_driver.h"
 #include "client/library/vehicle_client.h"
 #include "client/navctl/fleet_view.h"
+#include "core/simulation/gimbal_sensor.h"
 #include "core/simulation/simulation.h"
 #include "proto/convert/config.h"
 
@@ -32,12 +35,14 @@ struct DemoRole {
   const char* master = nullptr;
 };
 
-// A master comes before its slaves. After its last lap a vehicle stands, or keeps its course.
+// After its last lap a vehicle stands, or keeps its course.
 constexpr std::array kDemoFleet = {
+    DemoRole{"canyon-car", "street_canyon", "repeat: 400"},
     DemoRole{"car", "car", "repeat: 400"},
     DemoRole{"ship", "ship_master", "repeat: 1000"},
     DemoRole{"ship-camera", "ship_camera", "repeat: 1000", "ship"},
     DemoRole{"ship-sonar", "ship_sonar", "repeat: 1000", "ship"},
+    DemoRole{"vessel", "rotating_vessel"},
 };
 
 struct DemoVehicle {
@@ -45,27 +50,49 @@ struct DemoVehicle {
   std::unique_ptr<Simulation> simulation;
   std::unique_ptr<VehicleClient> client;
 
-  // Waiting for the answer keeps masters, slaves and gimbals in step at any speed.
-  [[nodiscard]] absl::Status run_until(double elapsed_s) const {
+  [[nodiscard]] absl::Status send_until(double elapsed_s) const {
     while (simulation->elapsed_s() < elapsed_s) {
       for (const Input& input : simulation->step()) NAVD_RETURN_IF_ERROR(client->add(input));
     }
-    return client->sync(1h);
+    client->flush();
+    return absl::OkStatus();
   }
 };
 
 absl::StatusOr<DemoVehicle> launch(const DemoRole& role, const std::string& server, std::uint64_t seed) {
   NAVD_ASSIGN_OR_RETURN(ScenarioFile file, load_scenario(role.scenario, role.changes));
   if (role.master != nullptr) file.scenario.sensors.erase("master");
-  DemoVehicle vehicle{role.id, std::make_unique<Simulation>(file.scenario, seed)};
   ClientOptions options{.server = server, .vehicle_id = role.id, .label = file.description, .state_rate_hz = 0};
   options.give_up_after = 10s;
+  if (file.scenario.config.gimbal) {
+    // The server's controller drives it, and not the scenario's own.
+    to_proto(file.scenario.config, &options.config);
+    NAVD_ASSIGN_OR_RETURN(const auto driver, GimbalDriver::attach(options));
+    hand_over_gimbal(file.scenario, std::bind_front(&GimbalDriver::step, driver));
+    options.config.Clear();
+  }
+  DemoVehicle vehicle{role.id, std::make_unique<Simulation>(file.scenario, seed)};
   to_proto(vehicle.simulation->config(), &options.config);
   if (role.master != nullptr) options.config.mutable_master()->set_vehicle(role.master);
   NAVD_ASSIGN_OR_RETURN(vehicle.client, VehicleClient::open(options));
   NAVD_RETURN_IF_ERROR(vehicle.client->sync(1h));
   fmt::print("{:<12}  {}\n", role.id, file.description);
   return vehicle;
+}
+
+// A vehicle that an operator has deleted leaves the fleet, and the others go on.
+absl::Status with_each(std::list<DemoVehicle>& fleet, const std::function<absl::Status(const DemoVehicle&)>& action) {
+  for (auto vehicle = fleet.begin(); vehicle != fleet.end();) {
+    const absl::Status status = action(*vehicle);
+    if (absl::IsAborted(status)) {
+      fmt::print(stderr, "{} stops: {}\n", vehicle->id, message_of(status));
+      vehicle = fleet.erase(vehicle);
+    } else {
+      NAVD_RETURN_IF_ERROR(status);
+      ++vehicle;
+    }
+  }
+  return absl::OkStatus();
 }
 
 absl::Status run_demo(const DemoArguments& arguments) {
@@ -82,14 +109,9 @@ absl::Status run_demo(const DemoArguments& arguments) {
   for (std::int64_t batch = 1; !fleet.empty() && elapsed_s < arguments.duration_s.value_or(1e9); ++batch) {
     elapsed_s = static_cast<double>(batch) * kDemoBatchS;
     std::this_thread::sleep_until(start + std::chrono::duration<double>(elapsed_s / arguments.speed));
-    absl::Status failure;
-    fleet.remove_if([&](const DemoVehicle& vehicle) {
-      const absl::Status status = failure.ok() ? vehicle.run_until(elapsed_s) : failure;
-      if (absl::IsAborted(status)) fmt::print(stderr, "{} stops: {}\n", vehicle.id, message_of(status));
-      if (!absl::IsAborted(status)) failure = status;
-      return absl::IsAborted(status);
-    });
-    NAVD_RETURN_IF_ERROR(failure);
+    NAVD_RETURN_IF_ERROR(with_each(fleet, [&](const DemoVehicle& vehicle) { return vehicle.send_until(elapsed_s); }));
+    // Waiting for the answers keeps masters, slaves and gimbals in step at any speed.
+    NAVD_RETURN_IF_ERROR(with_each(fleet, [](const DemoVehicle& vehicle) { return vehicle.client->sync(1h); }));
   }
   for (const DemoVehicle& vehicle : fleet) NAVD_RETURN_IF_ERROR(vehicle.client->finish(10s));
   return absl::OkStatus();

@@ -115,7 +115,10 @@ absl::Status read_initial(const v1::InitialConfig& message, InitialState& initia
 
 void write_initial(const InitialState& initial, v1::InitialConfig* out) {
   write_settings(initial, initial_table, out);
-  if (initial.time_ns) out->set_time_gps_s(static_cast<double>(*initial.time_ns) / 1e9);
+  if (initial.time_ns) {
+    const TimeNs whole_s = *initial.time_ns / kSecondNs;
+    out->set_time_gps_s(static_cast<double>(whole_s) + to_seconds(*initial.time_ns % kSecondNs));
+  }
   if (!initial.place) return;
   out->set_lat_deg(initial.place->lat_rad / kDegree);
   out->set_lon_deg(initial.place->lon_rad / kDegree);

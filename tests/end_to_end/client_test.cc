@@ -136,7 +136,7 @@ TEST_F(Client, HearsOfAResetAndStopsWhenDeleted) {
   add(2, 10);
   ASSERT_TRUE(client->sync(kPatience).ok());
   ASSERT_GE(got.resets_size(), 1);
-  EXPECT_EQ(got.resets(0).reason(), "an operator asked for it");
+  EXPECT_THAT(got.resets(0).reason(), HasSubstr("an operator asked for it"));
   EXPECT_TRUE(got.states().rbegin()->has_position());
 
   ASSERT_TRUE(navd->fleet().remove("drone").ok());

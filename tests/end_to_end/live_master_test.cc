@@ -57,7 +57,7 @@ TEST(LiveMaster, AlignsTwoSlavesThatThenReplayAlone) {
   EXPECT_THAT(navd.navctl({"vehicles"}).out, HasSubstr("master ship is not on this server"));
   Aboard ship(navd, "ship", without_master_sensor("ship_master"), 2);
   Aboard sonar(navd, "sonar", without_master_sensor("ship_sonar"), 3);
-  for (int half_seconds = 1; half_seconds <= 120; ++half_seconds) {
+  for (int half_seconds = 1; half_seconds <= 180; ++half_seconds) {
     // The camera runs ahead of its master, so all that it takes comes late.
     for (Aboard* vehicle : {&camera, &ship, &sonar}) vehicle->run_until(half_seconds / 2.0);
     if (half_seconds == 4) {
@@ -70,7 +70,7 @@ TEST(LiveMaster, AlignsTwoSlavesThatThenReplayAlone) {
     const v1::Vehicle report = navd.vehicle(slave->id);
     EXPECT_TRUE(report.transfer().aligned()) << report.transfer().reason();
     EXPECT_EQ(report.master_link().status(), v1::MasterLink::STATUS_FEEDING);
-    EXPECT_GT(source_of(report, "master_velocity").fused(), 570);
+    EXPECT_GT(source_of(report, "master_velocity").fused(), 880);
     const v1::Attitude& attitude = report.state().attitude();
     const Vec3 true_deg = rpy_from_matrix(local_truth(slave->simulation.truth()).ned_R_body) / kDegree;
     EXPECT_NEAR(attitude.roll_deg(), true_deg.x(), 0.1);
@@ -83,7 +83,7 @@ TEST(LiveMaster, AlignsTwoSlavesThatThenReplayAlone) {
   EXPECT_THAT(navd.navctl({"watch", "sonar", "--count", "1"}).out, HasSubstr("transfer: aligned"));
 
   ASSERT_TRUE(ship.client->finish(kPatience).ok());
-  camera.run_until(70);
+  camera.run_until(100);
   EXPECT_TRUE(eventually([&] { return !navd.vehicle("ship").connected(); }));
   const v1::Vehicle alone = navd.vehicle("camera");
   EXPECT_EQ(alone.transfer().master(), v1::TransferReport::MASTER_LOST);

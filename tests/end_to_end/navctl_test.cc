@@ -34,7 +34,7 @@ std::unique_ptr<VehicleClient> flying_drone(const Navd& navd, const std::string&
 
 TEST(DemoFleet, AlignsAndShowsInWatchAndMetrics) {
   const Navd navd;
-  const Outcome demo = navd.navctl({"demo", "--speed", "10000", "--duration-s", "75"});
+  const Outcome demo = navd.navctl({"demo", "--speed", "10000", "--duration-s", "80"});
   ASSERT_EQ(demo.code, 0) << demo.err;
 
   std::map<std::string, v1::Vehicle> fleet;
@@ -47,6 +47,9 @@ TEST(DemoFleet, AlignsAndShowsInWatchAndMetrics) {
   }
   EXPECT_TRUE(fleet["ship-camera"].transfer().aligned());
   EXPECT_TRUE(fleet["ship-sonar"].transfer().aligned());
+  EXPECT_EQ(fleet["vessel"].gimbal().state(), v1::GimbalReport::STATE_RUNNING);
+  EXPECT_GT(fleet["vessel"].gimbal().moves_begun(), 2);
+  EXPECT_GT(source_of(fleet["canyon-car"], "pseudorange").fused(), 300);
   EXPECT_GT(source_of(fleet["car"], "gnss_position").fused(), 100);
   EXPECT_EQ(navd.metric("navd_notices_total"), 0);
   EXPECT_GT(navd.metric(R"(navd_observability_degree{vehicle="car",state="attitude_d"})"), 0.5);

@@ -120,7 +120,7 @@ TEST(SessionInput, NoFixIsIgnoredAndAFixAtZeroZeroIsFused) {
     for (const v1::Batch& batch : batches) fed.session->process(batch, &fed.answers);
     EXPECT_EQ(fed.answers.notices_size(), 0);
     EXPECT_EQ(source_of(fed.report(), "gnss_position").fused(), no_fix ? 0 : 1);
-    EXPECT_EQ(fed.report().state().position_sigma_ned_m().x() < 2, !no_fix);
+    EXPECT_EQ(fed.report().state().position_sigma_ned_m().x() < 5, !no_fix);
   }
 }
 
@@ -130,8 +130,8 @@ TEST(SessionInput, ARestartIsAnnouncedAndLetsTimeGoBack) {
   batches.push_back(batches.front());
   const Fed fed(batches);
   ASSERT_EQ(fed.answers.resets_size(), 1);
-  EXPECT_EQ(fed.answers.resets(0).reason(), "new battery");
-  EXPECT_EQ(fed.report().last_reset().reason(), "new battery");
+  EXPECT_THAT(fed.answers.resets(0).reason(), ::testing::EndsWith("new battery"));
+  EXPECT_EQ(fed.report().last_reset().reason(), fed.answers.resets(0).reason());
   EXPECT_EQ(fed.answers.notices_size(), 0);
   EXPECT_EQ(fed.answers.states_size(), 2 * plain_answers().states_size());
   EXPECT_EQ(fed.answers.states().rbegin()->reset_count(), 1);

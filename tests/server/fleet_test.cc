@@ -203,6 +203,25 @@ TEST_F(FleetTest, SeriesAndMemoryReturnAfterTenThousandVehicles) {
   EXPECT_LT(heap_in_use() - heap_before, 100'000);  // Ten bytes a vehicle.
 }
 
+TEST_F(FleetTest, ASessionOfAnyKindTakesAtMost256kB) {
+  for (const char* name : {"car", "street_canyon", "ship_camera", "rotating_vessel"}) {
+    const Traffic traffic = traffic_of(load_scenario(name).value().scenario, 150);
+    const std::vector<v1::Batch> input = traffic.batches(500);
+    const std::ptrdiff_t before = heap_in_use();
+    const auto link = join(traffic.hello(name));
+    std::ptrdiff_t most = 0;
+    for (const v1::Batch& batch : input) {
+      link->feed(batch);
+      link->heard = v1::NavigateResponse();
+      if (batch.sequence() % 5 == 0) fleet.find(name).value()->report(true, std::make_unique<v1::Vehicle>().get());
+      most = std::max(most, heap_in_use() - before);
+    }
+    EXPECT_EQ(link->report().state().stage(), v1::STAGE_NAVIGATING) << name;
+    EXPECT_LE(most, 256'000) << name;
+    RecordProperty(name, std::to_string(most));
+  }
+}
+
 class LiveMasterTest : public FleetTest {
  protected:
   LiveMasterTest() { slave.config.mutable_master()->set_vehicle("ship"); }
@@ -215,7 +234,7 @@ class LiveMasterTest : public FleetTest {
 
   const Traffic master = traffic_of(without_master_sensor("ship_master"), 30);
   Traffic slave = traffic_of(without_master_sensor("ship_sonar"), 30, 2);
-  // Each is about half a second long.
+  // Each is about a quarter of a second long.
   const std::vector<v1::Batch> master_batches = master.batches(26);
   const std::vector<v1::Batch> slave_batches = slave.batches(25);
 };
@@ -233,7 +252,7 @@ TEST_F(LiveMasterTest, TheSlaveIsToldWhatBecomesOfItsMaster) {
   EXPECT_EQ(status(), v1::MasterLink::STATUS_FEEDING);
   EXPECT_EQ(camera->report().transfer().master(), v1::TransferReport::MASTER_PRESENT);
 
-  camera->feed(slave_batches, 10, 30);
+  camera->feed(slave_batches, 10, 60);
   EXPECT_THAT(camera->report().master_link().detail(), HasSubstr(" s behind this vehicle"));
   EXPECT_EQ(camera->report().transfer().master(), v1::TransferReport::MASTER_LOST);
   EXPECT_TRUE(camera->report().state().has_position());
