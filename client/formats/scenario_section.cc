@@ -6,9 +6,7 @@
 
 namespace navd {
 
-ScenarioSection::ScenarioSection(const YamlNode& node, std::string label) : node_(node), label_(std::move(label)) {
-  if (present() && node.kind != YamlNode::Kind::kMap) fail("", "expected keys with values");
-}
+ScenarioSection::ScenarioSection(const YamlNode& node, std::string label) : node_(node), label_(std::move(label)) {}
 
 // The key's own value, without what is below it, under this section's label.
 YamlNode ScenarioSection::labelled(const std::string& key) const {
@@ -110,10 +108,9 @@ std::vector<ScenarioSection*> ScenarioSection::list(const std::string& key, cons
 
 // A mistyped key comes first, since it is the cause when the right one is missed.
 absl::Status ScenarioSection::finish() const {
-  if (node_.kind == YamlNode::Kind::kMap) {
-    for (const YamlNode& child : node_.children) {
-      if (std::ranges::count(asked_, child.key) == 0) return labelled(child.key).unknown_key(asked_);
-    }
+  if (present() && node_.kind != YamlNode::Kind::kMap) return labelled("").error("expected keys with values");
+  for (const YamlNode& child : node_.children) {
+    if (std::ranges::count(asked_, child.key) == 0) return labelled(child.key).unknown_key(asked_);
   }
   for (const auto& part : parts_) NAVD_RETURN_IF_ERROR(part->finish());
   return status_;

@@ -27,8 +27,11 @@ std::string name_for_axis(std::string_view pattern, char axis) { return fmt::for
 absl::StatusOr<TableReader> TableReader::open(const std::filesystem::path& path) {
   NAVD_ASSIGN_OR_RETURN(LineReader lines, LineReader::open(path));
   TableReader table(std::move(lines));
-  NAVD_ASSIGN_OR_RETURN(const bool has_header, table.next_cells());
-  if (!has_header) return invalid("{}: the file is empty; a table starts with its columns' names", path.string());
+  // A line of one cell is a title.
+  do {
+    NAVD_ASSIGN_OR_RETURN(const bool more, table.next_cells());
+    if (!more) return invalid("{}: no line names columns with commas, semicolons or tabs between", path.string());
+  } while (std::ssize(table.cells_) - std::ranges::count(table.cells_, "") < 2);
   table.header_line_ = table.lines_.line_number();
   for (const std::string_view cell : table.cells_) {
     std::string name(cell);

@@ -77,7 +77,8 @@ std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string&
   if (rows_ == 0) return "";
   std::string text = fmt::format("Wrote {} rows over {:.1f} s to {}.", rows_, to_seconds(last_row_ns_ - first_row_ns_),
                                  out == "-" ? "the standard output" : out);
-  if (navigating_ns_) text += fmt::format(" Aligned after {:.1f} s.", to_seconds(*navigating_ns_ - first_row_ns_));
+  if (navigating_ns_)
+    text += fmt::format(" Rows are aligned from {:.1f} s.", to_seconds(*navigating_ns_ - first_row_ns_));
   text += fmt::format(" Last stage: {}.\n", short_name(vehicle.state().stage()));
   if (placed_rows_ == 0) text += "No row has a position: give fixes, a master, or `initial` in vehicle.yaml.\n";
   if (vehicle.has_transfer()) {

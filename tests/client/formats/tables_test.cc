@@ -78,7 +78,7 @@ TEST(TableReader, ReadsTablesAsPeopleSaveThem) {
            "\xEF\xBB\xBFTime_GPS_s , HEIGHT_M\r\n1.5, 2.25\r\n\r\n,\r\n3, -4\r\n",
            "time_gps_s,height_m\r1.5,2.25\r3,-4\r",
            "# exported\nnote,height_m,time_gps_s,\n\"a, \"\"b\"\"\",\"2.25\",1.5,\n,-4e0,+3,\n",
-           "time_gps_s;height_m\n1,5;2,25\n3;-4\n",
+           "sep=;\nSurvey 12;\ntime_gps_s;height_m\n1,5;2,25\n3;-4\n",
            "time_gps_s\theight_m\n1.5\t2.25\n3\t-4\n",
        }) {
     EXPECT_THAT(rows_of_text(text), ElementsAre("1.5 2.25", "3.0 -4")) << text;
@@ -95,7 +95,8 @@ TEST(TableReader, NamesABadRowAndGoesOn) {
 }
 
 TEST(TableReader, SaysWhyAFileIsNoTable) {
-  EXPECT_THAT(rows_of_text("\n\n"), ElementsAre(HasSubstr("is empty")));
+  EXPECT_THAT(rows_of_text("\n\n"), ElementsAre(HasSubstr("no line names columns")));
+  EXPECT_THAT(rows_of_text(std::string("\xFF\xFEt\0", 4)), ElementsAre(HasSubstr("UTF-16")));
   EXPECT_THAT(rows_of_text("a,b,A\n"), ElementsAre("t.csv:1: two columns are named a"));
   EXPECT_THAT(rows_of_text("time_gps_s,alt\n1,2\n"),
               ElementsAre("t.csv:1: no column is named height_m; the header has time_gps_s, alt"));

@@ -105,6 +105,7 @@ TEST(ScenarioFile, ErrorsNameTheLineAndTheSegment) {
             "changes:1: sensors.altimetre: unknown key; the nearest is altimeter");
   EXPECT_THAT(scenario_error("oscillations: [{axis: heave, amplitude_deg: 1, period_s: 5}]"),
               HasSubstr("oscillation 1: this axis takes amplitude_m"));
+  EXPECT_EQ(scenario_error("imu.rate_hz=3"), "changes:1: expected keys with values");
   EXPECT_THAT(scenario_error("start: {lat_deg: ~}"), HasSubstr("start.lat_deg: is required"));
   EXPECT_THAT(scenario_error("vehicle: {imu: {gyro_scale_ppm: -1}}"),
               StartsWith("changes:1: vehicle.imu.gyro_scale_ppm"));
