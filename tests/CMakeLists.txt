@@ -38,3 +38,14 @@ if(sources)
   set_target_properties(navd_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(navd_bench PRIVATE navd_test_support ${upper_layers} benchmark::benchmark)
 endif()
+
+# Scores on recordings, in process and through navd.
+function(navd_evaluate mode)
+  foreach(case ${ARGN})
+    add_test(NAME Evaluate.${case}.${mode}
+             COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/evaluate/run ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${mode} ${case})
+    set_tests_properties(Evaluate.${case}.${mode} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
+  endforeach()
+endfunction()
+navd_evaluate(in-process car walk gyrocompass transfer rotation celestial sextant stations tight)
+navd_evaluate(server car walk gyrocompass transfer rotation celestial tight)

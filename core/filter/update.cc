@@ -108,8 +108,13 @@ void Filter::settle() {
   // unobservable as it was. Otherwise the corrections of a parked vehicle would pass for manoeuvres, and shrink the
   // heading's sigma. A correction far beyond the sigma that is left mends the start or an outage, and isn't carried.
   NavTransition carry;
+  constexpr int kCarried = kAccelBiasState + 3;
+  carry.leftCols<kCarried>().setZero();
   carry.leftCols<kNavStates>().setIdentity();
-  carry.block<3, 3>(kAttitudeState, kAttitudeState) = matrix_from_rotation_vector(up * up.dot(attitude_rad));
+  // The part of the tilt that hides the accelerometer bias turns with the heading, as the bias does.
+  const Mat3 heading_change = matrix_from_rotation_vector(up * up.dot(attitude_rad)) - Mat3::Identity();
+  carry.block<3, 3>(kAttitudeState, kAccelBiasState) =
+      heading_change * skew(up / kStandardGravity) * state_.ecef_q_imu.toRotationMatrix();
   for (const int block : {kPositionState, kVelocityState}) {
     const Vec3 change(&correction_[block]);
     if (change.squaredNorm() < square(3) * covariance_block(block).trace()) {
@@ -117,7 +122,7 @@ void Filter::settle() {
     }
     shift(block, change);
   }
-  transform_nav(carry.data(), kNavStates);
+  transform_nav(carry.data(), kCarried);
   shift(kAttitudeState, attitude_rad);
   for (int i = kNavStates; i < size_; ++i) values_[i] += correction_[i];
   std::fill(correction_.begin(), correction_.end(), 0.0);

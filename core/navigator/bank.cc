@@ -70,7 +70,8 @@ bool Bank::weigh() {
     filter.add_covariance(kVelocityState, apart.velocity_ecef_m2_s2);
     filter.add_covariance(kAttitudeState, apart.attitude_ecef_rad2);
     const bool front_goes = best_ != 0;
-    hypotheses_ = std::vector<Hypothesis>{best()};
+    if (front_goes) std::swap(hypotheses_.front(), best());
+    hypotheses_.erase(hypotheses_.begin() + 1, hypotheses_.end());
     best_ = 0;
     return front_goes;
   }

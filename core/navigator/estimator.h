@@ -40,7 +40,7 @@ class Estimator {
   [[nodiscard]] Instant instant(const Hypothesis& hypothesis) const;
   [[nodiscard]] const Ledger& ledger() const { return bank_.empty() ? idle_ledger_ : bank_.best().ledger; }
   [[nodiscard]] const CelestialAid& celestial() const {
-    return bank_.empty() ? idle_celestial_ : bank_.best().celestial;
+    return !bank_.empty() && bank_.best().celestial ? *bank_.best().celestial : idle_celestial_;
   }
 
   [[nodiscard]] std::uint32_t reset_count() const { return reset_count_; }

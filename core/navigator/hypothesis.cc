@@ -32,18 +32,9 @@ Filter filter_from(const ImuErrors& errors, const Seed& seed, const Instant& ins
 
 }  // namespace
 
-GnssSettings single_point_settings(const Config& config) {
-  return {config.gnss.lever_arm_body_m, 0, 0, config.raw_gnss.range_error_time_s};
-}
-
 Hypothesis::Hypothesis(const Config& config, const Seed& seed, const Instant& instant, Ledger earlier)
-    : filter(filter_from(config.imu, seed, instant)),
-      ledger(std::move(earlier)),
-      gnss(config.gnss),
-      single_point(single_point_settings(config)),
-      raw_gnss(config.raw_gnss, config.gnss.lever_arm_body_m),
-      celestial(config.celestial) {
-  if (config.master) master.emplace(*config.master, filter);
+    : filter(filter_from(config.imu, seed, instant)), ledger(std::move(earlier)), gnss(config.gnss) {
+  if (config.master) master.ensure(*config.master, filter);
 }
 
 void Hypothesis::advance(const ImuStep& raw) {
@@ -56,22 +47,26 @@ void Hypothesis::advance(const ImuStep& raw) {
 
 void Hypothesis::apply(const Config& config, const Reading& reading, Fusion& fusion) {
   const auto apply_ranges = [&](const SharedEpoch& epoch) {
-    if (config.raw_gnss.coupling != Coupling::kLoose) return raw_gnss.apply(*epoch, fusion);
+    RawGnssAid& aid = raw_gnss.ensure(config.raw_gnss, config.gnss.lever_arm_body_m);
+    if (config.raw_gnss.coupling != Coupling::kLoose) return aid.apply(*epoch, fusion);
     if (epoch->fix) {
-      single_point.apply(*epoch->fix, fusion);
+      // Our own fixes have no lag, and their errors last as long as those of the ranges.
+      const GnssSettings settings{config.gnss.lever_arm_body_m, 0, 0, config.raw_gnss.range_error_time_s};
+      single_point.ensure(settings).apply(*epoch->fix, fusion);
       fusion.settle();
     } else {
       fusion.refuse(Source::kGnssPosition, Fate::kUnused, "the satellites in view give no fix");
     }
-    raw_gnss.monitor(*epoch, fusion);
+    aid.monitor(*epoch, fusion);
   };
-  std::visit(Overloaded{[](const GimbalAngles&) {},  // They move the mount, which all hypotheses share.
-                        [&](const MasterSolution& solution) { master->apply(solution, fusion); },
-                        [&](const GnssFix& fix) { gnss.apply(fix, fusion); }, apply_ranges,
-                        [&](const StarAttitude& attitude) { celestial.apply(attitude, fusion); },
-                        [&](const StarSights& sights) { celestial.apply(sights, fusion); },
-                        [&](const AltimeterReading& height) { apply_altimeter(height, fusion); }},
-             reading);
+  std::visit(
+      Overloaded{[](const GimbalAngles&) {},  // They move the mount, which all hypotheses share.
+                 [&](const MasterSolution& solution) { master->apply(solution, fusion); },
+                 [&](const GnssFix& fix) { gnss.apply(fix, fusion); }, apply_ranges,
+                 [&](const StarAttitude& attitude) { celestial.ensure(config.celestial).apply(attitude, fusion); },
+                 [&](const StarSights& sights) { celestial.ensure(config.celestial).apply(sights, fusion); },
+                 [&](const AltimeterReading& height) { apply_altimeter(height, fusion); }},
+      reading);
 }
 
 }  // namespace navd

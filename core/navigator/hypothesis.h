@@ -9,6 +9,7 @@
 #include "core/aiding/master.h"
 #include "core/aiding/no_sideslip.h"
 #include "core/aiding/raw_gnss.h"
+#include "core/base/boxed.h"
 #include "core/navigator/config.h"
 #include "core/navigator/observation.h"
 
@@ -28,15 +29,12 @@ struct Hypothesis {
   Vec3 acceleration_ecef_m_s2 = Vec3::Zero();
 
   GnssFixAid gnss;
-  GnssFixAid single_point;  // Takes our own fixes in loose coupling.
-  RawGnssAid raw_gnss;
-  CelestialAid celestial;
-  std::optional<MasterAid> master;
+  Boxed<GnssFixAid> single_point;  // Takes our own fixes in loose coupling.
+  Boxed<RawGnssAid> raw_gnss;
+  Boxed<CelestialAid> celestial;
+  Boxed<MasterAid> master;
   std::optional<NoSideslipAid> no_sideslip;
   std::optional<HoldPositionAid> hold;
 };
-
-// For fixes that we solve from raw ranges: they have no lag, and their errors last as long as those of the ranges.
-GnssSettings single_point_settings(const Config& config);
 
 }  // namespace navd

@@ -146,7 +146,9 @@ std::vector<SourceStatus> Navigator::sources() const {
 
 std::optional<GnssReport> Navigator::gnss() const {
   const Bank& bank = parts_->estimator().bank();
-  if (!bank.empty() && bank.best().raw_gnss.report()) return *bank.best().raw_gnss.report();
+  if (!bank.empty() && bank.best().raw_gnss && bank.best().raw_gnss->report()) {
+    return *bank.best().raw_gnss->report();
+  }
   if (parts_->last_epoch) return report_of(*parts_->last_epoch);
   return std::nullopt;
 }

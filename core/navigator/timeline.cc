@@ -54,6 +54,8 @@ void Timeline::drop_waiting_before(TimeNs time_ns) {
 
 void Timeline::add(const TimedStep& step) {
   move_snapshots_on(step.end_ns);
+  // Doubling would leave up to half of a session's largest buffer unused.
+  if (steps_.size() == steps_.capacity()) steps_.reserve(steps_.size() * 9 / 8 + 16);
   steps_.push_back(step);
   run(step);
 }
