@@ -36,11 +36,28 @@ void GnssFixAid::add_states(const GnssFix& fix, Filter& filter) {
   }
   if (persistent_error_ == kNoState && settings_.error_correlation_s > 0) {
     persistent_error_ = filter.size();
-    for (const char* name : {"gnss_error_n", "gnss_error_e", "gnss_error_d"}) {
-      StateSpec spec = gauss_markov_state(name, "1", std::sqrt(kPersistentShare), settings_.error_correlation_s);
-      spec.nuisance = true;
-      filter.add_state(spec);
+    for (int axis = 0; axis < 3; ++axis) {
+      persistent_m2_[axis] = kPersistentShare * fix.covariance_ned_m2(axis, axis);
+      filter.add_state({.name = std::string("gnss_error_") + "ned"[axis],
+                        .unit = "m",
+                        .sigma = std::sqrt(persistent_m2_[axis]),
+                        .correlation_time_s = settings_.error_correlation_s,
+                        .nuisance = true});
     }
+    last_fix_ns_ = fix.time_ns;
+  }
+}
+
+// The error's variance follows that of the fixes. It goes in as noise: were the state scaled by each fix's sigma
+// instead, a changing sigma would seem to tell the error from the position.
+void GnssFixAid::renew_persistent_error(const GnssFix& fix, Filter& filter) {
+  const double kept = std::exp(-2 * to_seconds(fix.time_ns - last_fix_ns_) / settings_.error_correlation_s);
+  last_fix_ns_ = fix.time_ns;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double now_m2 = kPersistentShare * fix.covariance_ned_m2(axis, axis);
+    const double added_m2 = now_m2 - kept * std::min(now_m2, persistent_m2_[axis]);
+    filter.add_variance(persistent_error_ + axis, added_m2);
+    persistent_m2_[axis] = kept * persistent_m2_[axis] + added_m2;
   }
 }
 
@@ -64,9 +81,8 @@ Measurement GnssFixAid::position(const GnssFix& fix, const Filter& filter, const
       row.add(kVelocityState, along * filter.value(time_offset_));
     }
     if (persistent_error_ != kNoState) {
-      const double sigma_m = std::sqrt(fix.covariance_ned_m2(axis, axis));
-      row.residual -= sigma_m * filter.value(persistent_error_ + axis);
-      row.add(persistent_error_ + axis, sigma_m);
+      row.residual -= filter.value(persistent_error_ + axis);
+      row.add(persistent_error_ + axis, 1);
     }
   }
   return measurement;
@@ -98,6 +114,7 @@ Measurement GnssFixAid::velocity(const GnssFix& fix, const Filter& filter, const
 void GnssFixAid::apply(const GnssFix& fix, Fusion& fusion) {
   Filter& filter = fusion.filter();
   add_states(fix, filter);
+  if (persistent_error_ != kNoState) renew_persistent_error(fix, filter);
   recover(fix, fusion);
   fusion.fuse(Source::kGnssPosition, position(fix, filter, fusion.body()));
   if (fix.velocity_ned_m_s) fusion.fuse(Source::kGnssVelocity, velocity(fix, filter, fusion.body()));

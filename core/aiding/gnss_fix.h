@@ -24,12 +24,15 @@ class GnssFixAid {
   [[nodiscard]] Measurement velocity(const GnssFix& fix, const Filter& filter, const Body& body) const;
 
  private:
+  void renew_persistent_error(const GnssFix& fix, Filter& filter);
   void recover(const GnssFix& fix, Fusion& fusion);
 
   GnssSettings settings_;
   int time_offset_ = kNoState;
   int velocity_lag_ = kNoState;
-  int persistent_error_ = kNoState;  // North, east and down, in units of the fix's own sigmas.
+  int persistent_error_ = kNoState;  // North, east and down.
+  Vec3 persistent_m2_ = Vec3::Zero();
+  TimeNs last_fix_ns_ = 0;
   LockOutRecovery recovery_;
 };
 

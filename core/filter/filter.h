@@ -78,6 +78,7 @@ class Filter {
   double& at(int row, int column) { return covariance_[row * stride_ + column]; }
   [[nodiscard]] NavCovariance nav_noise() const;
   void transform_nav(const double* transition, int columns);
+  [[nodiscard]] Vec3 uncarried(int block) const { return Vec3(&correction_[block]) - carried_[block / 3]; }
   void propagate_added_states();
 
   std::shared_ptr<const StateLayout> layout_;
@@ -90,6 +91,7 @@ class Filter {
   std::vector<double> covariance_;
   std::vector<double> values_;
   std::vector<double> correction_;
+  std::array<Vec3, 2> carried_ = {Vec3::Zero(), Vec3::Zero()};  // Of the corrections to position and velocity.
   bool corrected_ = false;
 };
 

@@ -70,6 +70,36 @@ struct Projection {
   Vec3 residual = Vec3::Zero();
 };
 
+// A projection whose rows and residual are whitened: the update adds W' r to the state, and takes W' W from P.
+struct Gain : Projection {
+  Gain(const Measurement& measurement, const double* covariance, int row_stride, const double* correction)
+      : Projection(measurement, covariance, row_stride, correction), size(measurement.size), stride(row_stride) {
+    // Rounding in P limits how far one update can shrink a variance and leave it positive.
+    s.diagonal() *= 1 + 1e-12;
+    Whitener whitener;
+    valid = whitener.factor(s, size);
+    if (!valid) return;
+    whitener.apply(residual.data(), size, 1);
+    whitener.apply(rows, size, stride);
+  }
+
+  [[nodiscard]] Vec3 change(int block) const {
+    Vec3 sum = Vec3::Zero();
+    for (int i = 0; i < size; ++i) sum += Vec3(rows + i * stride + block) * residual[i];
+    return sum;
+  }
+
+  [[nodiscard]] double variance_removed(int block) const {
+    double sum = 0;
+    for (int i = 0; i < size; ++i) sum += Vec3(rows + i * stride + block).squaredNorm();
+    return sum;
+  }
+
+  int size;
+  int stride;
+  bool valid = false;
+};
+
 }  // namespace
 
 Innovation Filter::innovation(const Measurement& measurement) const {
@@ -85,17 +115,33 @@ Innovation Filter::innovation(const Measurement& measurement) const {
 }
 
 void Filter::update(const Measurement& measurement) {
-  Projection projection(measurement, covariance_.data(), stride_, correction_.data());
-  // Rounding in P limits how far one update can shrink a variance and leave it positive.
-  projection.s.diagonal() *= 1 + 1e-12;
-  Whitener whitener;
-  if (!whitener.factor(projection.s, measurement.size)) return;
-  whitener.apply(projection.residual.data(), measurement.size, 1);
-  whitener.apply(projection.rows, measurement.size, stride_);
-  for (int i = 0; i < measurement.size; ++i) {
-    add_scaled_row(projection.residual[i], projection.rows + i * stride_, stride_, correction_.data());
+  Gain gain(measurement, covariance_.data(), stride_, correction_.data());
+  if (!gain.valid) return;
+
+  // A correction far beyond the sigma that it leaves must be carried (see `settle`) before the update, so that the
+  // update is linearised about the solution that it leads to.
+  NavTransition carry;
+  bool relinearise = false;
+  const double attitude_rad2 = covariance_block(kAttitudeState).trace();
+  for (const int block : {kPositionState, kVelocityState}) {
+    const Vec3 change = gain.change(block) + uncarried(block);
+    const double left = covariance_block(block).trace() - gain.variance_removed(block);
+    if (change.squaredNorm() < square(3) * left || change.squaredNorm() * attitude_rad2 < 1e-4 * left) continue;
+    if (!relinearise) carry.leftCols<kNavStates>().setIdentity();
+    carry.block<3, 3>(block, kAttitudeState) = skew(-change);
+    carried_[block / 3] += change;
+    relinearise = true;
   }
-  subtract_outer_products(projection.rows, measurement.size, size_, stride_, covariance_.data());
+  if (relinearise) {
+    transform_nav(carry.data(), kNavStates);
+    gain = Gain(measurement, covariance_.data(), stride_, correction_.data());
+    if (!gain.valid) return;
+  }
+
+  for (int i = 0; i < measurement.size; ++i) {
+    add_scaled_row(gain.residual[i], gain.rows + i * stride_, stride_, correction_.data());
+  }
+  subtract_outer_products(gain.rows, measurement.size, size_, stride_, covariance_.data());
   corrected_ = true;
 }
 
@@ -106,7 +152,7 @@ void Filter::settle() {
 
   // The covariance is carried to the new solution so that a turn of the whole solution about the vertical stays as
   // unobservable as it was. Otherwise the corrections of a parked vehicle would pass for manoeuvres, and shrink the
-  // heading's sigma. A correction far beyond the sigma that is left mends the start or an outage, and isn't carried.
+  // heading's sigma.
   NavTransition carry;
   constexpr int kCarried = kAccelBiasState + 3;
   carry.leftCols<kCarried>().setZero();
@@ -116,11 +162,9 @@ void Filter::settle() {
   carry.block<3, 3>(kAttitudeState, kAccelBiasState) =
       heading_change * skew(up / kStandardGravity) * state_.ecef_q_imu.toRotationMatrix();
   for (const int block : {kPositionState, kVelocityState}) {
-    const Vec3 change(&correction_[block]);
-    if (change.squaredNorm() < square(3) * covariance_block(block).trace()) {
-      carry.block<3, 3>(block, kAttitudeState) = skew(-change);
-    }
-    shift(block, change);
+    carry.block<3, 3>(block, kAttitudeState) = skew(-uncarried(block));
+    carried_[block / 3].setZero();
+    shift(block, Vec3(&correction_[block]));
   }
   transform_nav(carry.data(), kCarried);
   shift(kAttitudeState, attitude_rad);

@@ -33,6 +33,18 @@ TEST(Alignment, GoesThroughItsStagesAndWithholdsWhatIsUnknown) {
   EXPECT_LT(trial.errors().attitude_ned_rad.norm(), 5 * kDegree);
 }
 
+TEST(Alignment, LevellingFromALargeTiltSaysNothingOfTheHeading) {
+  Scenario scenario = town_drive();
+  scenario.config.platform = Platform::kAir;
+  scenario.config.initial.rpy_sigma_rad.setConstant(5 * kDegree);
+  scenario.initial = {GivenError(), GivenError(), GivenError{Vec3(5, -4, 3) * kDegree}};
+  scenario.sensors["gnss"] = gnss_fix_sensor({}, {scenario.config.gnss.lever_arm_body_m, {1, 1, 2}, 0.005});
+  Trial trial(scenario, 1);
+  trial.run_until(9);
+  EXPECT_LT(trial.errors().attitude_ned_rad.head<2>().norm(), kDegree);
+  EXPECT_GT(trial.navigator.solution().attitude_sigma_ned_rad.z(), 4 * kDegree);
+}
+
 TEST(Recovery, AnOutlierIsGatedWithoutAReset) {
   Trial trial(town_drive(), 1);
   move_fixes(trial, 30, 30.5, 20);
