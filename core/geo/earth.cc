@@ -6,6 +6,11 @@
 #include "core/base/units.h"
 
 namespace navd {
+namespace {
+
+constexpr double kJ2 = 1.082629821313e-3;
+
+}  // namespace
 
 Vec3 ecef_from_geodetic(const Geodetic& place) {
   Vec3 p;
@@ -51,7 +56,6 @@ Mat3 level_turn_per_metre(const LocalFrame& local) {
 // The zonal series of the normal potential to J6. GeographicLib's closed form agrees to 1e-9 m/s^2, but costs more
 // than the rest of a strapdown step.
 Vec3 gravity_ecef(const Vec3& position_ecef_m) {
-  constexpr double kJ2 = 1.082629821313e-3;
   constexpr double kJ4 = -2.37091120053e-6;
   constexpr double kJ6 = 6.08346498882e-9;
   const double per_r2 = 1 / position_ecef_m.squaredNorm();
@@ -71,7 +75,13 @@ Vec3 gravity_ecef(const Vec3& position_ecef_m) {
 
 Mat3 gravity_gradient_ecef(const Vec3& position_ecef_m) {
   const double per_r2 = 1 / position_ecef_m.squaredNorm();
-  Mat3 gradient = (3 * per_r2) * position_ecef_m * position_ecef_m.transpose() - Mat3::Identity();
+  const Vec3 up = position_ecef_m * std::sqrt(per_r2);
+  const double j2 = 1.5 * kJ2 * square(kEarthRadiusM) * per_r2;
+  const double s2 = square(up.z());
+  Mat3 gradient = (3 + j2 * (5 - 35 * s2)) * up * up.transpose() + (j2 * (5 * s2 - 1) - 1) * Mat3::Identity();
+  gradient.col(2) += 10 * j2 * up.z() * up;
+  gradient.row(2) += 10 * j2 * up.z() * up.transpose();
+  gradient(2, 2) -= 2 * j2;
   gradient *= kEarthGmM3S2 * per_r2 * std::sqrt(per_r2);
   gradient(0, 0) += square(kEarthRateRadS);
   gradient(1, 1) += square(kEarthRateRadS);

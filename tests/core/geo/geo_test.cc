@@ -49,7 +49,7 @@ TEST(Earth, GravityGradientMatchesANumericalOne) {
   const Vec3 p = ecef_from_geodetic({0.7, -1.9, 500});
   const Vec3 step(30, -20, 50);
   const Vec3 change = gravity_ecef(p + step) - gravity_ecef(p);
-  EXPECT_LT((gravity_gradient_ecef(p) * step - change).norm(), 0.01 * change.norm());
+  EXPECT_LT((gravity_gradient_ecef(p) * step - change).norm(), 1e-4 * change.norm());
 }
 
 TEST(Earth, DownIsTheEllipsoidNormal) {
