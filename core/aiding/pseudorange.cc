@@ -9,10 +9,10 @@ Measurement measurement_of(SatelliteId satellite) {
   return measurement;
 }
 
-void add_offset(const Filter& filter, int state, double weight, Row& row) {
+void add_offset(const Filter& filter, int state, Row& row) {
   if (state == kNoState) return;
-  row.residual -= weight * filter.value(state);
-  row.add(state, weight);
+  row.residual -= filter.value(state);
+  row.add(state, 1.0);
 }
 
 }  // namespace
@@ -30,9 +30,9 @@ Measurement pseudorange_measurement(const Range& range, const Antenna& antenna, 
   Row& row = measurement.rows[0];
   row.residual = range.residual_m(sight);
   antenna.body.add_position_terms(-sight.direction_ecef, antenna.arm_body_m, row);
-  add_offset(filter, states.clock_bias, 1, row);
-  add_offset(filter, states.system_bias, 1, row);
-  add_offset(filter, states.range_error, range.view.persistent_sigma_m, row);
+  add_offset(filter, states.clock_bias, row);
+  add_offset(filter, states.system_bias, row);
+  add_offset(filter, states.range_error, row);
   measurement.noise(0, 0) = square(states.range_error == kNoState ? range.view.sigma_m() : range.view.white_sigma_m);
   return measurement;
 }
@@ -43,12 +43,12 @@ Measurement range_rate_measurement(const Range& range, const Antenna& antenna, c
   Row& row = measurement.rows[0];
   row.residual = range.rate_residual_m_s(sight);
   antenna.body.add_velocity_terms(-sight.direction_ecef, antenna.arm_body_m, row);
-  // A kilometre of position error turns the line of sight by enough to change the rate by 0.2 m/s.
-  const Vec3 relative_m_s = range.state->velocity_ecef_m_s - antenna.velocity_ecef_m_s;
-  row.add(kPositionState,
-          (sight.direction_ecef * sight.direction_ecef.dot(relative_m_s) - relative_m_s) / sight.range_m);
-  add_offset(filter, drift_state, 1, row);
-  measurement.noise(0, 0) = square(range.view.rate_sigma_m_s);
+  add_offset(filter, drift_state, row);
+  // A position error turns the line of sight, and changes the rate by 0.2 mm/s for each metre. That counts as noise: as
+  // a term of the Jacobian it would let the slow drift of the ionosphere pull the position by metres.
+  constexpr double kRatePerMetre = 2e-4;
+  measurement.noise(0, 0) =
+      square(range.view.rate_sigma_m_s) + square(kRatePerMetre) * filter.covariance_block(kPositionState).trace();
   return measurement;
 }
 

@@ -24,7 +24,7 @@ struct Antenna {
 struct PseudorangeStates {
   int clock_bias = kNoState;
   int system_bias = kNoState;
-  int range_error = kNoState;  // In units of the range's persistent sigma. Without it, that error counts as noise.
+  int range_error = kNoState;  // Without it, the persistent error counts as noise.
 };
 
 Measurement pseudorange_measurement(const Range& range, const Antenna& antenna, const Filter& filter,

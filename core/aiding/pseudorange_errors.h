@@ -29,8 +29,11 @@ class RangeErrorPool {
     SatelliteId satellite;
     int state;  // kNoState once it has lost it.
     TimeNs seen_ns;
+    double variance_m2;  // That the error would have if nothing measured it.
   };
 
+  void drive(const RawGnssSettings& settings, double span_s, std::span<const Range* const> in_view, Filter& filter);
+  void give_state(const RawGnssSettings& settings, TimeNs time_ns, const Range& range, int state, Filter& filter);
   int take_state(TimeNs time_ns, std::size_t held_in_view);
 
   std::vector<Holder> holders_;

@@ -62,9 +62,10 @@ void RawGnssAid::fuse(const PreparedEpoch& epoch, Fusion& fusion) {
   }
   if (!ranges.empty()) {
     follow_clock(epoch, ranges, fusion);
-    const Antenna antenna = antenna_at(epoch, fusion);
-    fuse_pseudoranges(antenna, ranges, fusion);
-    const bool rates_agree = fuse_range_rates(epoch, antenna, ranges, fusion);
+    if (leaked_) purge_leak(ranges, fusion);
+    fuse_pseudoranges(antenna_at(epoch, fusion), ranges, fusion);
+    fusion.settle();
+    const bool rates_agree = fuse_range_rates(epoch, antenna_at(epoch, fusion), ranges, fusion);
     fusion.settle();
 
     // One or two bad satellites among many are outvoted. Against a fix that checks itself, a quarter is too many.
@@ -134,7 +135,7 @@ bool RawGnssAid::fuse_pseudorange(const Antenna& antenna, const Range& range, Fu
     fusion.refuse(
         Source::kPseudorange, Fate::kGated,
         fmt::format("{} is excluded: its range is off by {:.1f} m", name_of(range.satellite), whole.residual[0]));
-    range_errors_.release(range.satellite);
+    exclude(range, fusion.filter());
     return false;
   }
 
@@ -144,8 +145,27 @@ bool RawGnssAid::fuse_pseudorange(const Antenna& antenna, const Range& range, Fu
     measurement.noise(0, 0) += square(range.view.persistent_sigma_m) * (range_errors_.whitening() - 1);
   }
   if (fusion.fuse(Source::kPseudorange, measurement, name_of(range.satellite)) == Fate::kFused) return true;
-  range_errors_.release(range.satellite);
+  exclude(range, fusion.filter());
   return false;
+}
+
+void RawGnssAid::exclude(const Range& range, const Filter& filter) {
+  const int state = range_errors_.state_of(range.satellite);
+  if (state != kNoState && std::abs(filter.value(state)) > 2 * range.view.persistent_sigma_m) leaked_ = range.satellite;
+  range_errors_.release(range.satellite);
+}
+
+// A slow fault drags the position along until it is caught, and that would linger as long as range errors persist. Once
+// the single-point fix confirms the culprit, there are enough others to settle the position afresh.
+void RawGnssAid::purge_leak(const Ranges& ranges, Fusion& fusion) {
+  const auto culprit = std::ranges::find(ranges, leaked_, &Range::satellite);
+  if (culprit == ranges.end() || (*culprit)->use != SatelliteUse::kExcluded) return;
+  const double doubt_m = 30 * (*culprit)->view.sigma_m();
+  fusion.filter().add_covariance(kPositionState, Mat3::Identity() * square(doubt_m));
+  clock_.forget_biases(3 * doubt_m, fusion.filter());
+  range_errors_.forget_all(fusion.filter());
+  excluded_ = {*leaked_};
+  leaked_.reset();
 }
 
 // True unless half of them are gated.

@@ -44,6 +44,8 @@ class RawGnssAid {
   bool fuse_pseudorange(const Antenna& antenna, const Range& range, Fusion& fusion);
   bool fuse_range_rates(const PreparedEpoch& epoch, const Antenna& antenna, const Ranges& ranges, Fusion& fusion) const;
   [[nodiscard]] bool is_excluded(const Range& range) const;
+  void exclude(const Range& range, const Filter& filter);
+  void purge_leak(const Ranges& ranges, Fusion& fusion);
   void recover_position(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
   void recover_velocity(const PreparedEpoch& epoch, const Ranges& ranges, Fusion& fusion);
   void make_report(const PreparedEpoch& epoch, const Fusion& fusion);
@@ -55,6 +57,7 @@ class RawGnssAid {
   ReceiverClock clock_;
   RangeErrorPool range_errors_;
   std::vector<SatelliteId> excluded_;
+  std::optional<SatelliteId> leaked_;  // Excluded only after its fault had crept into the solution.
   Quarrel position_quarrel_;
   Quarrel velocity_quarrel_;
   LockOutRecovery recovery_;

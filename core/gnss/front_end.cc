@@ -1,5 +1,8 @@
 #include "core/gnss/front_end.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/gnss/orbit.h"
 #include "core/gnss/single_point.h"
 
@@ -45,7 +48,16 @@ PreparedEpoch GnssFrontEnd::prepare(const RawGnssEpoch& raw) {
   for (Range& range : epoch.ranges) {
     if (!range.state) place_satellite(raw.time_ns, epoch.unstamped_bias_m, range);
   }
+
+  // Doppler is several times noisier on the move among reflections than at rest. The fix's own residuals show that,
+  // and owe nothing to the filter. A ratio that chance can explain is let be.
+  constexpr double kChanceRatio = 1.3;
+  epoch.rate_noise_scale = std::sqrt(std::clamp(rate_variance_ratio_ / kChanceRatio, 1.0, 100.0));
   solve_single_point(settings_, limits_, epoch);
+  if (!epoch.rates_absurd) {
+    const double seen = epoch.rate_scatter * square(epoch.rate_noise_scale);
+    rate_variance_ratio_ += (seen - rate_variance_ratio_) * epoch.spare_rates / (epoch.spare_rates + 50);
+  }
   return epoch;
 }
 

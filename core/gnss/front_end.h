@@ -24,6 +24,7 @@ class GnssFrontEnd {
   IonosphereTerms ionosphere_;
   StampWatch stamp_watch_;
   std::optional<TimeNs> last_epoch_ns_;
+  double rate_variance_ratio_ = 1;  // Seen over configured, in about the last 50 spare range rates.
 };
 
 }  // namespace navd

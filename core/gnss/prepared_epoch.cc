@@ -4,6 +4,7 @@ namespace navd {
 
 void PreparedEpoch::view_from(const Vec3& antenna_ecef_m, const RawGnssSettings& settings) {
   view_ranges_from(antenna_ecef_m, time_ns, ionosphere, settings, ranges);
+  for (Range& range : ranges) range.view.rate_sigma_m_s *= range.state ? rate_noise_scale : 1;
   viewed_from_ecef_m = antenna_ecef_m;
 }
 

@@ -27,6 +27,9 @@ struct PreparedEpoch {
   std::optional<Vec3> viewed_from_ecef_m;  // Without it, the ranges' views are still to be worked out.
   double unstamped_bias_m = 0;             // The part of the clock bias that is in the ranges but not in `time_ns`.
   bool rates_absurd = false;               // They disagree by far more than reflections could explain.
+  double rate_noise_scale = 1;             // On the configured sigma of range rates.
+  double rate_scatter = 0;  // Their mean squared normalised residual, which is worth `spare_rates` samples.
+  int spare_rates = 0;
 
   // Both or neither.
   std::optional<SinglePoint> single_point;

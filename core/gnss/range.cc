@@ -6,7 +6,8 @@
 namespace navd {
 namespace {
 
-// Tracking noise goes as the inverse root of the signal's strength. Multipath grows towards the horizon.
+// Tracking noise goes as the inverse root of the signal's strength. Multipath grows towards the horizon. A fade passes
+// in seconds, so strength has no part in the error that persists.
 void set_sigmas(const RawGnssSettings& settings, double sin_elevation, double atmosphere_variance_m2, Range& range) {
   constexpr double kStrongDbHz = 45;
   constexpr double kUsualAccuracyM = 4;  // Broadcast figures below this are floors, and say nothing of the satellite.
@@ -17,7 +18,7 @@ void set_sigmas(const RawGnssSettings& settings, double sin_elevation, double at
   range.view.white_sigma_m = settings.pseudorange_sigma_m * white_scale;
   range.view.rate_sigma_m_s = settings.range_rate_sigma_m_s * white_scale;
   range.view.persistent_sigma_m =
-      std::sqrt(square(settings.range_error_sigma_m) * (0.8 + 0.1 * lowness + 0.1 * weakness) + atmosphere_variance_m2 +
+      std::sqrt(square(settings.range_error_sigma_m) * (0.75 + 0.25 * lowness) + atmosphere_variance_m2 +
                 std::max(square(range.accuracy_m) - square(kUsualAccuracyM), 0.0));
 }
 

@@ -48,6 +48,15 @@ std::optional<RangeFit> fit_position(const RawGnssSettings& settings, const Inte
   }
 }
 
+void note_rate_scatter(const RangeFit& fit, const IntegrityLimits& limits, PreparedEpoch& epoch) {
+  double sum = 0;
+  for (const RangeFit::Influence& row : fit.rows) {
+    if (row.sigma > 0) sum += std::min(square(row.residual / row.sigma), square(limits.fault_sigmas));
+  }
+  epoch.rate_scatter = sum / static_cast<double>(fit.rows.size());
+  epoch.spare_rates = fit.redundancy;
+}
+
 std::optional<RangeFit> fit_velocity(const IntegrityLimits& limits, PreparedEpoch& epoch, const Vec3& position_ecef_m,
                                      std::vector<FitRow> rows) {
   std::erase_if(rows, [&](const FitRow& row) { return !epoch.ranges[row.tag].range_rate_m_s; });
@@ -59,6 +68,7 @@ std::optional<RangeFit> fit_velocity(const IntegrityLimits& limits, PreparedEpoc
   }
   for (int excluded = 0;; ++excluded) {
     std::optional<RangeFit> fit = fit_ranges(rows);
+    if (fit) note_rate_scatter(*fit, limits, epoch);
     const RangeFit::Influence* outlier = fit ? worst_outlier(*fit, limits) : nullptr;
     if (outlier == nullptr) return fit;
     if (!may_exclude(*fit, excluded)) {

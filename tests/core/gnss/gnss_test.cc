@@ -233,6 +233,16 @@ TEST(FrontEnd, TellsAStepOfTheClockFromOneOfTheRangesAlone) {
   }
 }
 
+TEST(FrontEnd, LearnsThatDopplerIsNoisierThanConfigured) {
+  GnssSky sky({.systems = kThreeSystems, .noise = {.range_rate_sigma_m_s = 0.25}});
+  GnssFrontEnd optimist({});
+  RawGnssEpoch raw = sky.observe();
+  for (const GnssNavigationData& data : sky.broadcast) optimist.add(data);
+  for (int i = 0; i < 30; ++i) optimist.prepare(raw = sky.observe());
+  EXPECT_NEAR(optimist.prepare(sky.observe()).rate_noise_scale, 4.5, 1);
+  EXPECT_EQ(sky.front_end.prepare(raw).rate_noise_scale, 1);
+}
+
 TEST(RangeFit, InfluenceIsWhatLeavingARowOutDoes) {
   Random random(3);
   std::vector<FitRow> rows;
@@ -262,7 +272,7 @@ TEST(RangeMeasurements, JacobiansMatchWithALeverArm) {
   Filter start = moving_filter();
   const int drift = start.add_state({"drift", "m/s", 1}, 40);
   const PseudorangeStates states = {start.add_state({"bias", "m", 1}, 3e4), start.add_state({"system", "m", 1}, 5),
-                                    start.add_state({"error", "1", 1}, 0.5)};
+                                    start.add_state({"error", "m", 1}, 0.5)};
   const Range range{.pseudorange_m = 2.2e7,
                     .range_rate_m_s = 100,
                     .state = satellite_state(perturbed_orbit({GnssSystem::kGps, 8}), GnssSignal::kL1, kToeNs),
@@ -272,7 +282,7 @@ TEST(RangeMeasurements, JacobiansMatchWithALeverArm) {
       start,
       [&](const Filter& filter) { return pseudorange_measurement(range, {body_of(filter), arm_m, 0}, filter, states); },
       1e-3));
-  // Both leave out terms of the order of speed over the speed of light, which the lever arm multiplies.
+  // It leaves out the turn of the line of sight with position, and terms of speed over the speed of light.
   EXPECT_TRUE(jacobian_matches(
       start,
       [&](const Filter& filter) { return range_rate_measurement(range, {body_of(filter), arm_m, 0}, filter, drift); },

@@ -69,7 +69,8 @@ TEST(TightCoupling, CovarianceIsConsistent) {
 }
 
 TEST(TightCoupling, StaysHonestWithMoreSatellitesThanStatesAndInACanyon) {
-  const Scenario crowded = open_sky("systems: GEC", "range_error_states: 6");
+  // Both are cautious by design: see RangeErrorPool.
+  const Scenario crowded = open_sky("systems: GEC");
   const Scenario canyon = load_scenario("street_canyon", "{imu: {rate_hz: 25}}").value().scenario;
   for (const Scenario* scenario : {&crowded, &canyon}) {
     ChiSquareSum position;
@@ -80,6 +81,7 @@ TEST(TightCoupling, StaysHonestWithMoreSatellitesThanStatesAndInACanyon) {
     }
     EXPECT_TRUE(position.not_overconfident());
     EXPECT_GT(position.mean(), 0.4);
+    fmt::print("Mean NEES of position for each degree of freedom: {:.2f}\n", position.mean());
   }
 }
 
