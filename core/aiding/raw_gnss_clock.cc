@@ -67,7 +67,18 @@ void ReceiverClock::start(const RawGnssSettings& settings, std::span<ClockReadin
                           std::span<ClockReading> drifts, Filter& filter) {
   own_time_scale_ = std::ranges::min(biases, {}, &ClockReading::time_scale).time_scale;
   const ClockReading& bias = median_of(of_time_scale(biases, own_time_scale_));
-  drift_ = filter.add_state({"clock_drift", "m/s", kUnknownDriftMS, settings.clock_drift_walk_m_s_sqrt_s},
+  // A crystal's frequency ramps for minutes as it warms. With too few satellites to see the clock, a ramp that isn't
+  // modelled goes into the velocity. The steadier the oscillator is said to be, the smaller the ramp.
+  constexpr double kRampPerWalk = 0.5;
+  constexpr double kRampTimeS = 600;
+  StateSpec ramp =
+      gauss_markov_state("clock_drift_rate", "m/s^2", kRampPerWalk * settings.clock_drift_walk_m_s_sqrt_s, kRampTimeS);
+  ramp.nuisance = true;
+  drift_ = filter.add_state({.name = "clock_drift",
+                             .unit = "m/s",
+                             .sigma = kUnknownDriftMS,
+                             .walk_per_sqrt_s = settings.clock_drift_walk_m_s_sqrt_s,
+                             .rate_state = filter.add_state(ramp)},
                             drifts.empty() ? 0 : median_of(drifts).value);
   bias_ = filter.add_state({.name = "clock_bias",
                             .unit = "m",
