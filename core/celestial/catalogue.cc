@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <vector>
 
-#include "core/base/units.h"
+#include "core/base/spelling.h"
 
 namespace navd {
 namespace {
@@ -124,20 +123,6 @@ const std::map<std::string, int>& numbers_by_key() {
   return numbers;
 }
 
-int edit_distance(std::string_view a, std::string_view b) {
-  std::vector<int> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    int diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const int replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
-    }
-  }
-  return row.back();
-}
-
 }  // namespace
 
 std::span<const Star> navigational_stars() {
@@ -152,6 +137,8 @@ std::span<const Star> navigational_stars() {
   }();
   return stars;
 }
+
+bool is_built_in(const Star& star) { return std::ranges::count(navigational_stars(), star) > 0; }
 
 absl::StatusOr<Star> find_star(std::string_view name) {
   name = name.substr(0, kLongestName);
@@ -168,11 +155,12 @@ absl::StatusOr<Star> find_star(std::string_view name) {
     if (key == body) return invalid("'{}' is in the solar system, and only stars can be used", name);
   }
   if (key.starts_with("hip")) return invalid("'{}' is not built in: give its coordinates", name);
-  const auto nearest = std::ranges::min_element(numbers, {}, [&](const auto& known) {
-    const bool is_name = known.first.back() > '9';
-    return is_name ? edit_distance(key, known.first) : 1000;
-  });
-  return invalid("unknown star '{}': the nearest name is {}", name, kEntries[nearest->second].name);
+  std::vector<std::string> names;
+  for (const auto& [known, number] : numbers) {
+    if (known.back() > '9') names.push_back(known);
+  }
+  return invalid("unknown star '{}': the nearest name is {}", name,
+                 kEntries[numbers.at(nearest_name(key, names))].name);
 }
 
 }  // namespace navd

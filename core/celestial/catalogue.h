@@ -15,6 +15,8 @@ inline constexpr double kMilliarcsecond = kArcsecond / 1000;
 // By almanac number. Polaris has none, and is 0 here.
 std::span<const Star> navigational_stars();
 
+bool is_built_in(const Star& star);
+
 // Takes an almanac number, "HIP" with a Hipparcos number, or a name. Case, spaces and punctuation don't matter. The
 // error for an unknown name gives the nearest.
 absl::StatusOr<Star> find_star(std::string_view name);

@@ -115,7 +115,7 @@ bool has_rival(const PositionCircle& suspect, Circles kept, const FixOptions& op
 }
 
 // Takes out the worst sight again and again, then keeps the removals up to the last that mattered: one blunder can
-// hide another in the scatter. What stays must still check itself, and be most of the sights.
+// hide another in the scatter. What stays must still check itself, and be over two thirds of the sights.
 std::vector<bool> find_blunders(std::span<const PositionCircle> all, const FixOptions& options) {
   const double threshold = options.sigmas_guessed ? kMarksBlunderInScatter : kMarksBlunder;
   Circles rest(all.begin(), all.end());
@@ -125,7 +125,7 @@ std::vector<bool> find_blunders(std::span<const PositionCircle> all, const FixOp
   std::size_t proven = 0;
   Circles kept = rest;
   const int least_stars = std::min(3, count_stars(rest));
-  while (rest.size() > 3 && removed.size() < std::min(kMostBlunders, all.size() / 3)) {
+  while (removed.size() < std::min(kMostBlunders, (all.size() - 1) / 3)) {
     const double before = least_chi_square(rest);
     if (before < threshold) break;
     std::vector<double> after(rest.size());

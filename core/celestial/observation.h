@@ -24,6 +24,8 @@ struct StarAltitude {
   double sigma_rad = 0;
 };
 
+inline constexpr int kMostStarAltitudes = 64;
+
 // All altitudes of one instant.
 struct StarSights {
   TimeNs time_ns = 0;

@@ -11,19 +11,23 @@ namespace {
 
 constexpr double kNearRadiusRad = 10 * kDegree;
 
+// Along the leg that starts at a sight. A negative time goes back.
+absl::StatusOr<Geodetic> sailed(const Geodetic& from, const TimedSight& leg, double time_s) {
+  if (leg.speed_m_s == 0) return from;
+  double lat_deg = 0;
+  double lon_deg = 0;
+  GeographicLib::Rhumb::WGS84().Direct(from.lat_rad / kDegree, from.lon_rad / kDegree, leg.course_rad / kDegree,
+                                       leg.speed_m_s * time_s, lat_deg, lon_deg);
+  if (!std::isfinite(lon_deg)) return invalid("the run crosses a pole, where no course holds");
+  return Geodetic{lat_deg * kDegree, lon_deg * kDegree};
+}
+
 // Where the observer was at each sight, given the place at the last.
 absl::StatusOr<std::vector<Geodetic>> track_to(const Geodetic& end, std::span<const TimedSight> sights) {
   std::vector<Geodetic> track(sights.size(), end);
   for (std::size_t i = sights.size() - 1; i-- > 0;) {
-    const double run_m = sights[i].speed_m_s * to_seconds(sights[i + 1].time_ns - sights[i].time_ns);
-    track[i] = track[i + 1];
-    if (run_m == 0) continue;
-    double lat_deg = 0;
-    double lon_deg = 0;
-    GeographicLib::Rhumb::WGS84().Direct(track[i].lat_rad / kDegree, track[i].lon_rad / kDegree,
-                                         sights[i].course_rad / kDegree, -run_m, lat_deg, lon_deg);
-    if (!std::isfinite(lon_deg)) return invalid("the run between the sights crosses a pole, where no course holds");
-    track[i] = {lat_deg * kDegree, lon_deg * kDegree};
+    const double back_s = to_seconds(sights[i].time_ns - sights[i + 1].time_ns);
+    NAVD_ASSIGN_OR_RETURN(track[i], sailed(track[i + 1], sights[i], back_s));
   }
   return track;
 }
@@ -63,8 +67,10 @@ absl::StatusOr<StarFix> solve_with_run(std::span<const TimedSight> sights, const
 
 absl::StatusOr<RunningFix> running_fix(std::span<const TimedSight> sights, const RunningFixSettings& settings) {
   if (sights.empty()) return invalid("there are no sights");
+  const double onward_s = to_seconds(settings.time_ns.value_or(sights.back().time_ns) - sights.back().time_ns);
+  if (onward_s < 0) return invalid("the time asked for is before the last sight");
   const std::vector<PositionCircle> circles = circles_of(sights, settings);
-  RunningFix result{.time_ns = sights.back().time_ns, .sights = std::vector<RunningFix::Sight>(sights.size())};
+  RunningFix result{.sights = std::vector<RunningFix::Sight>(sights.size())};
 
   std::vector<std::size_t> chosen;
   std::string hidden;
@@ -94,6 +100,10 @@ absl::StatusOr<RunningFix> running_fix(std::span<const TimedSight> sights, const
     result.sights[i].residual_rad = circles[i].altitude_rad - result.sights[i].seen.altitude_rad;
   }
   result.far_from_near = settings.near && up_at(*settings.near).dot(up_at(fix->place)) < std::cos(kNearRadiusRad);
+  NAVD_ASSIGN_OR_RETURN(result.fix.place, sailed(fix->place, sights.back(), onward_s));
+  if (sights.back().speed_m_s > 0) {
+    result.fix.covariance_rad2.diagonal().array() += square(settings.run_sigma_m_s * onward_s / kEarthRadiusM);
+  }
   return result;
 }
 

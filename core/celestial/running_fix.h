@@ -24,6 +24,7 @@ struct TimedSight {
 struct RunningFixSettings {
   std::optional<Geodetic> near;  // Within about 600 nautical miles.
   EarthOrientation earth;
+  std::optional<TimeNs> time_ns;       // The fix is carried on to this time by the last course and speed.
   double run_sigma_m_s = 0.5 * kKnot;  // Of the velocity under way. It makes older sights count for less.
 };
 
@@ -35,7 +36,6 @@ struct RunningFix {
     Use use = Use::kUsed;
   };
 
-  TimeNs time_ns = 0;
   StarFix fix;
   std::vector<Sight> sights;  // In the order given.
   bool far_from_near = false;

@@ -1,7 +1,5 @@
 #include "proto/convert/celestial.h"
 
-#include <algorithm>
-
 #include "core/base/units.h"
 #include "core/celestial/catalogue.h"
 #include "core/celestial/corrections.h"
@@ -131,7 +129,7 @@ void to_proto(const StarAltitude& altitude, v1::StarAltitude* out) {
   out->set_star(star.name);
   out->set_altitude_deg(altitude.altitude_rad / kDegree);
   out->set_sigma_arcsec(altitude.sigma_rad / kArcsecond);
-  if (std::ranges::find(navigational_stars(), star) != navigational_stars().end()) return;
+  if (is_built_in(star)) return;
   v1::StarCoordinates& place = *out->mutable_coordinates();
   place.set_ra_deg(star.ra_rad / kDegree);
   place.set_dec_deg(star.dec_rad / kDegree);

@@ -9,8 +9,6 @@
 
 namespace navd {
 
-inline constexpr int kMostStarAltitudes = 64;
-
 absl::StatusOr<StarAttitude> from_proto(const v1::StarAttitude& message);
 // Finds the star, and corrects an altitude that comes as it was read.
 absl::StatusOr<StarAltitude> from_proto(const v1::StarAltitude& message);
