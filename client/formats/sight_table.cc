@@ -10,6 +10,28 @@ namespace {
 
 constexpr std::size_t kMostSights = 500;
 
+// In the shape, 0 stands for any digit, and T may be a space.
+bool has_shape(std::string_view text, std::string_view shape) {
+  return std::ranges::equal(text, shape, [](char c, char wanted) {
+    return wanted == '0' ? c >= '0' && c <= '9' : c == wanted || (wanted == 'T' && (c == ' ' || c == 't'));
+  });
+}
+
+int digits_at(std::string_view text, std::size_t at, std::size_t size) {
+  return static_cast<int>(parse_number(text.substr(at, size)).value_or(0));
+}
+
+// By how much the zone is ahead of UTC.
+std::optional<TimeNs> parse_zone(std::string_view zone) {
+  if (zone.empty() || zone == "Z" || zone == "z" || zone == "UTC") return 0;
+  const std::string_view size = zone.substr(1);
+  if ((zone[0] != '+' && zone[0] != '-') || !(has_shape(size, "00:00") || has_shape(size, "0000"))) return std::nullopt;
+  const int hours = digits_at(size, 0, 2);
+  const int minutes = digits_at(size, size.size() - 2, 2);
+  if (hours > 14 || minutes > 59) return std::nullopt;
+  return kSecondNs * 60 * (hours * 60 + minutes) * (zone[0] == '+' ? 1 : -1);
+}
+
 struct SightRow {
   TimedSight sight;
   std::string utc;
@@ -33,22 +55,19 @@ absl::Status read_run(const TableReader& table, SightRow& row) {
 }  // namespace
 
 std::optional<TimeNs> parse_utc(std::string_view text) {
-  for (const std::string_view zone : {"Z", "z", "+00:00", " UTC"}) {
-    if (text.ends_with(zone)) text.remove_suffix(zone.size());
-  }
   constexpr std::string_view kShape = "0000-00-00T00:00:00";
-  if (text.size() < kShape.size()) return std::nullopt;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char shape = i < kShape.size() ? kShape[i] : i == kShape.size() ? '.' : '0';
-    const char c = text[i];
-    const bool fits = shape == '0' ? c >= '0' && c <= '9' : c == shape || (shape == 'T' && (c == ' ' || c == 't'));
-    if (!fits) return std::nullopt;
-  }
-  const auto whole = [&](std::size_t at, std::size_t size) {
-    return static_cast<int>(*parse_number(text.substr(at, size)));
-  };
-  return time_from_utc_calendar(
-      {whole(0, 4), whole(5, 2), whole(8, 2), whole(11, 2), whole(14, 2), parse_number(text.substr(17)).value_or(-1)});
+  if (!has_shape(text.substr(0, kShape.size()), kShape)) return std::nullopt;
+  const std::size_t zone_at = std::min(text.find_first_not_of(".0123456789", kShape.size()), text.size());
+  const std::optional<double> second = parse_number(text.substr(17, zone_at - 17));
+  const std::optional<TimeNs> zone_ns = parse_zone(trimmed(text.substr(zone_at)));
+  if (!second || !zone_ns) return std::nullopt;
+  const std::optional<TimeNs> local_ns =
+      time_from_utc_calendar({digits_at(text, 0, 4), digits_at(text, 5, 2), digits_at(text, 8, 2),
+                              digits_at(text, 11, 2), digits_at(text, 14, 2), *second});
+  if (!local_ns) return std::nullopt;
+  // A leap second may lie between the local date and that of UTC.
+  const TimeNs time_ns = *local_ns - *zone_ns;
+  return time_ns + to_nanoseconds(gps_minus_utc_s(time_ns) - gps_minus_utc_s(*local_ns));
 }
 
 absl::StatusOr<SightTable> read_sight_table(const std::filesystem::path& path, double default_sigma_rad) {
@@ -71,7 +90,10 @@ absl::StatusOr<SightTable> read_sight_table(const std::filesystem::path& path, d
   if (rows.empty()) return invalid("{}: there are no sights", table.lines().name());
 
   std::ranges::stable_sort(rows, {}, [](const SightRow& row) { return row.sight.time_ns; });
-  SightTable result{.lacks_eye_height = table.find("hs_deg") && !table.find("eye_height_m")};
+  SightTable result;
+  for (const char* column : {"index_correction_arcmin", "eye_height_m"}) {
+    if (table.find("hs_deg") && !table.find(column)) result.missing_columns.emplace_back(column);
+  }
   for (SightRow& row : rows) {
     if (!row.gives_run && !result.sights.empty()) {
       row.sight.course_rad = result.sights.back().course_rad;

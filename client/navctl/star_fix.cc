@@ -60,7 +60,9 @@ std::vector<std::string> warnings_about(const SightTable& table, const RunningFi
         "the sights scatter {:.1f} times as much as their sigma: the ellipse is widened to match", fix.noise_factor));
   }
   if (result.far_from_near) warnings.emplace_back("the fix is over 600 nmi from --near: check the stars and the times");
-  if (table.lacks_eye_height) warnings.emplace_back("there is no column eye_height_m: dip was not applied");
+  for (const std::string& column : table.missing_columns) {
+    warnings.push_back(fmt::format("there is no column {}: it is taken as zero", column));
+  }
   return warnings;
 }
 

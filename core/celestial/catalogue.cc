@@ -145,12 +145,15 @@ absl::StatusOr<Star> find_star(std::string_view name) {
   // Without its sign or point, "-5" or "1.5" would be the number of another star.
   const bool is_number = !name.empty() && name.find_first_not_of("0123456789+-. ") == std::string_view::npos;
   if (is_number && name.ends_with(".0")) name.remove_suffix(2);
-  const std::string key = is_number && name.find_first_of("-.") != std::string_view::npos ? "" : key_of(name);
+  std::string key = key_of(name);
+  const bool is_plain_number = is_number && name.find_first_of("-.") == std::string_view::npos;
+  if (!is_plain_number && key.find_first_not_of("0123456789") == std::string::npos) key.clear();
   const std::map<std::string, int>& numbers = numbers_by_key();
   if (const auto found = numbers.find(key); found != numbers.end()) return navigational_stars()[found->second];
 
   if (is_number) return invalid("no star has the number {}: they run from 1 to 57, and Polaris is 0", name);
-  if (key.empty()) return invalid("no star is named");
+  if (name.empty()) return invalid("no star is named");
+  if (key.empty()) return invalid("unknown star '{}': names are in Latin letters", name);
   for (const char* body : {"sun", "moon", "venus", "mars", "jupiter", "saturn"}) {
     if (key == body) return invalid("'{}' is in the solar system, and only stars can be used", name);
   }

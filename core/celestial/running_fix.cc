@@ -3,6 +3,7 @@
 #include <GeographicLib/Rhumb.hpp>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/celestial/corrections.h"
 
@@ -85,9 +86,22 @@ absl::StatusOr<RunningFix> running_fix(std::span<const TimedSight> sights, const
       chosen.push_back(i);
     }
   }
+  const FixOptions options{settings.near, kNearRadiusRad, /*sigmas_guessed=*/true};
+  if (!hidden.empty()) {
+    // If the stars agree with the hidden ones among them, it is the rough position that is wrong.
+    std::vector<std::size_t> all(sights.size());
+    std::iota(all.begin(), all.end(), 0);
+    const absl::StatusOr<StarFix> fix = solve_with_run(sights, circles, all, options);
+    const auto is_hidden_but_fits = [&](std::size_t i) {
+      return result.sights[i].use == RunningFix::Use::kBelowHorizon && !fix->blunders[i];
+    };
+    if (fix.ok() && fix->stars >= 3 && std::ranges::any_of(all, is_hidden_but_fits)) {
+      chosen = all;
+      result.sights.assign(sights.size(), {});
+    }
+  }
   if (chosen.empty()) return invalid("{}no sight is left", hidden);
-  const absl::StatusOr<StarFix> fix =
-      solve_with_run(sights, circles, chosen, {settings.near, kNearRadiusRad, /*sigmas_guessed=*/true});
+  const absl::StatusOr<StarFix> fix = solve_with_run(sights, circles, chosen, options);
   if (!fix.ok()) return prefixed(hidden, fix.status());
 
   result.fix = *fix;

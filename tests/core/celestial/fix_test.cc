@@ -170,6 +170,14 @@ TEST(RunningFix, FollowsLongLegsAcrossTheAntimeridian) {
   for (const RunningFix::Sight& sight : result.sights) EXPECT_NEAR(sight.residual_rad, 0, 0.1 * kArcsecond);
 }
 
+TEST(RunningFix, AgreeingStarsOverruleARoughPositionOnTheOtherSideOfTheEarth) {
+  SightRun run;
+  for (const char* name : {"Dubhe", "Aldebaran", "Deneb"}) run.sight(name, 90, 0);
+  const RunningFix result = running_fix(run.sights, {.near = Geodetic{-1, 0}}).value();
+  EXPECT_LT(miss_m(result.fix.place, run.place()), 1);
+  EXPECT_TRUE(result.far_from_near);
+}
+
 TEST(RunningFix, LeavesOutAStarBelowTheHorizon) {
   SightRun run;
   for (const char* name : {"Dubhe", "Aldebaran", "Capella", "Deneb"}) run.sight(name, 90, 0);

@@ -40,6 +40,7 @@ TEST(Catalogue, SaysWhatIsWrongWithAName) {
                                                         {"1.5", "from 1 to 57"},
                                                         {"Venus", "solar system"},
                                                         {"HIP 1", "give its coordinates"},
+                                                        {"звезда 5", "Latin letters"},
                                                         {"", "no star is named"}};
   for (const auto& [given, text] : errors) EXPECT_THAT(message_of(find_star(given).status()), HasSubstr(text));
 }

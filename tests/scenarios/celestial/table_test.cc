@@ -93,11 +93,18 @@ TEST(SightTable, SortsByTimeAndKeepsTheCourseUntilItChanges) {
   EXPECT_EQ(table.sights[2].speed_m_s, 0);
 }
 
+TEST(SightTable, ZoneTimesAreTurnedToUtcAcrossALeapSecond) {
+  const TimeNs before_ns = parse_utc("2016-12-31T23:30:00Z").value();
+  EXPECT_EQ(parse_utc("2017-01-01T05:00:00+05:30"), before_ns);
+  EXPECT_EQ(parse_utc("2016-12-31 20:30:00.5-0500"), before_ns + to_nanoseconds(7201.5));
+  EXPECT_EQ(parse_utc("2016-12-31T23:59:60Z"), before_ns + 1800 * kSecondNs);
+}
+
 TEST(SightTable, NamesTheLineAndTheColumnOfAMistake) {
   const std::pair<const char*, const char*> mistakes[] = {
       {"2026-01-01T00:00:00Z,Vaga,30,2,,", "star: unknown star 'Vaga': the nearest name is Vega"},
       {"2026-02-30T00:00:00Z,Vega,30,2,,", "utc: '2026-02-30T00:00:00Z' is not a UTC time"},
-      {"2026-01-01T00:00:00+02:00,Vega,30,2,,", "utc: '2026-01-01T00:00:00+02:00' is not a UTC time"},
+      {"2026-01-01T00:00:00 EST,Vega,30,2,,", "utc: '2026-01-01T00:00:00 EST' is not a UTC time"},
       {"2026-01-01T00:00:00Z,Vega,-5,2,,", "hs_deg: after index correction and dip, Vega is at -5.04 deg, below"},
       {"2026-01-01T00:00:00Z,Vega,,2,,", "exactly one of hs_deg and altitude_deg"},
       {"2026-01-01T00:00:00Z,Vega,30,-2,,", "eye_height_m: -2 is not between"},
