@@ -35,8 +35,8 @@ Advice advise_on(std::string subject, std::span<const int> lacking, std::span<co
     advice.text += advice.options[i].manoeuvre;
   }
   if (!enough) {
-    advice.text +=
-        advice.options.empty() ? ", and no manoeuvre would help with the sensors now in use" : " (once is not enough)";
+    advice.text += advice.options.empty() ? ", and no short manoeuvre would help with the sensors now in use"
+                                          : " (once is not enough)";
   }
   std::ranges::sort(advice.options, std::greater(), &Advice::Option::degree);
   return advice;
@@ -44,7 +44,7 @@ Advice advise_on(std::string subject, std::span<const int> lacking, std::span<co
 
 }  // namespace
 
-std::vector<Advice> advise(const StateLayout& layout, const StateKnowledge& knowledge,
+std::vector<Advice> advise(const StateLayout& layout, const StateKnowledge& knowledge, bool aligning,
                            const std::function<std::span<const Trial>()>& trials) {
   std::vector<Advice> advice;
   // Heading drifts, so it needs seeing again and again.
@@ -54,7 +54,9 @@ std::vector<Advice> advise(const StateLayout& layout, const StateKnowledge& know
 
   // These keep, so once the filter has learned them nothing is lacking.
   const std::initializer_list<std::pair<const char*, int>> blocks = {
-      {"master lever arm", master_lever_state(layout)}, {"gyro bias", kGyroBiasState}, {"accel bias", kAccelBiasState}};
+      {"master lever arm", master_lever_state(layout)},
+      {"gyro bias", aligning ? kGyroBiasState : kNoState},
+      {"accel bias", aligning ? kAccelBiasState : kNoState}};
   for (const auto& [name, first_state] : blocks) {
     if (first_state == kNoState) continue;
     std::array<int, 3> lacking = {};

@@ -17,8 +17,9 @@ struct StateKnowledge {
   std::span<const double> sigmas;   // The filter's own, which remember what came before the window.
 };
 
-// `trials` is called only if something is lacking.
-std::vector<Advice> advise(const StateLayout& layout, const StateKnowledge& knowledge,
+// Biases are advised on only while `aligning`: later they aren't worth a manoeuvre. `trials` is called only if
+// something is lacking.
+std::vector<Advice> advise(const StateLayout& layout, const StateKnowledge& knowledge, bool aligning,
                            const std::function<std::span<const Trial>()>& trials);
 
 // For a position that star altitudes fix in one direction only.

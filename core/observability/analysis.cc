@@ -12,6 +12,16 @@ void ObservabilityAnalysis::add(const Step& step) {
   span_s_ += step.motion.dt_s;
 }
 
+void ObservabilityAnalysis::drop_older(std::span<const SharedStep> kept) {
+  stripped_.drop_older();
+  covariance_ = CovarianceAnalysis(layout_, priors_, kept.front()->motion.position_ecef_m);
+  span_s_ = 0;
+  for (const SharedStep& step : kept) {
+    covariance_.add(*step);
+    span_s_ += step->motion.dt_s;
+  }
+}
+
 Observability ObservabilityAnalysis::result() const {
   Observability result{.span_s = span_s_, .unseen = stripped_.unseen()};
   result.rank = static_cast<int>(states().size() - result.unseen.size());

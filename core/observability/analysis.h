@@ -6,6 +6,7 @@
 #include "core/observability/degrees.h"
 #include "core/observability/health.h"
 #include "core/observability/stripped_matrix.h"
+#include "core/observability/window.h"
 
 namespace navd {
 
@@ -16,6 +17,11 @@ class ObservabilityAnalysis {
 
   void add(const Step& step);
   [[nodiscard]] Observability result() const;
+
+  // For a sliding window: `split` marks a place, and `drop_older` forgets what came before it. `kept` are the steps
+  // added since.
+  void split() { stripped_.split(); }
+  void drop_older(std::span<const SharedStep> kept);
 
   // The layout's state for each of the result's.
   [[nodiscard]] const std::vector<int>& states() const { return stripped_.states(); }

@@ -1,9 +1,10 @@
 #include "core/observability/assessor.h"
 
-#include <fmt/core.h>
+#include <absl/strings/str_cat.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -33,22 +34,33 @@ constexpr std::array<Quantity, 5> kQuantities = {{
     {"heading", "heading_unobservable", kHeadingState, 1, "degrees", kDegree},
 }};
 
+// To two digits, or to a whole number.
+double rounded(double value) {
+  double scale = 1;
+  while (value * scale < 10 && scale < 1e4) scale *= 10;
+  return std::round(value * scale) / scale;
+}
+
 // What the filter learned earlier still counts: a quantity that it can't see now is only a note, until its sigma is
 // back to where an observable one's couldn't be.
 std::optional<HealthReason> judge_quantity(const Quantity& quantity, const StateLayout& layout,
-                                           const StateKnowledge& knowledge, bool all_lost) {
+                                           const StateKnowledge& knowledge, bool aligning, bool all_lost) {
   const double prior = NavPriors().sigma(layout, quantity.first_state);
   const double degree = std::ranges::min(knowledge.degrees.subspan(quantity.first_state, quantity.state_count));
   const double sigma = std::ranges::max(knowledge.sigmas.subspan(quantity.first_state, quantity.state_count));
   if (degree >= kObservableDegree) return std::nullopt;
   HealthLevel level = HealthLevel::kGood;
-  if (sigma > (1 - kObservableDegree) * prior) level = HealthLevel::kDegraded;
+  if (sigma > (1 - kObservableDegree) * prior) level = aligning ? HealthLevel::kAligning : HealthLevel::kDegraded;
   if (sigma > prior && all_lost) level = HealthLevel::kBad;
-  const double shown = sigma / quantity.unit_si;
-  const std::string number = shown < 10 ? fmt::format("{:.2g}", shown) : fmt::format("{:.0f}", shown);
-  return HealthReason{
-      level, quantity.code,
-      fmt::format("{} is not observable at present, and its sigma is {} {}", quantity.name, number, quantity.unit)};
+  return HealthReason{level, quantity.code,
+                      absl::StrCat(quantity.name, " is not observable at present, and its sigma is ",
+                                   rounded(sigma / quantity.unit_si), " ", quantity.unit)};
+}
+
+// A nuisance state may pass to another satellite, and change in nothing but its name.
+bool act_alike(const StateSpec& a, const StateSpec& b) {
+  return a.sigma == b.sigma && a.walk_per_sqrt_s == b.walk_per_sqrt_s && a.correlation_time_s == b.correlation_time_s &&
+         a.rate_state == b.rate_state && a.nuisance == b.nuisance && (a.nuisance || a.name == b.name);
 }
 
 bool sights_stars(std::span<const SourceHealth> sources) {
@@ -68,13 +80,15 @@ class HealthAssessor::Memory {
 
     const std::vector<double> sigmas = sigmas_of(*situation.filter);
     const StateKnowledge knowledge{degrees_, sigmas};
+    const bool aligning = std::ranges::count(health.reasons, HealthLevel::kAligning, &HealthReason::level) > 0;
     for (const Quantity& quantity : kQuantities) {
       if (quantity.first_state == kHeadingState && !situation.heading_known) continue;
-      if (auto reason = judge_quantity(quantity, *layout_, knowledge, all_lost)) {
+      if (auto reason = judge_quantity(quantity, *layout_, knowledge, aligning, all_lost)) {
         health.reasons.push_back(*std::move(reason));
       }
     }
-    health.advice = advise(*layout_, knowledge, [&] { return trials(situation.platform, steps); });
+    health.advice = advise(*layout_, knowledge, aligning && situation.heading_known,
+                           [&] { return trials(situation.platform, steps); });
     for (const UnseenCombination& unseen : result_->unseen) {
       if (unseen.bearing_rad && sights_stars(health.sources)) {
         health.advice.push_back(advise_on_stars(*unseen.bearing_rad));
@@ -84,16 +98,29 @@ class HealthAssessor::Memory {
 
  private:
   void catch_up(const std::shared_ptr<const StateLayout>& layout, std::span<const SharedStep> steps) {
-    // Steps never change, and late data replaces all those from some point on. So the ends vouch for the rest.
-    if (layout != layout_ || steps.front() != first_ || steps.size() < done_ || steps[done_ - 1] != last_) {
-      if (layout != layout_) trials_from_.reset();
+    constexpr std::size_t kHop = ObservabilityWindow::kHopSteps;
+    if (layout != layout_) {
+      if (!layout_ || !std::ranges::equal(layout->states, layout_->states, act_alike)) {
+        done_ = 0;
+        trials_from_.reset();
+      }
       layout_ = layout;
-      first_ = steps.front();
-      analysis_.emplace(layout, first_->motion.position_ecef_m);
-      done_ = 0;
     }
-    if (done_ == steps.size()) return;
-    for (; done_ < steps.size(); ++done_) analysis_->add(*steps[done_]);
+    // Steps never change, and late data replaces all those from some point on. So the last vouches for the rest.
+    const auto ends_with_last = [&](std::size_t count) { return count <= steps.size() && steps[count - 1] == last_; };
+    if (done_ > kHop && ends_with_last(done_ - kHop)) {
+      done_ -= kHop;
+      analysis_->drop_older(steps.first(done_));
+    } else if (done_ == 0 || !ends_with_last(done_)) {
+      done_ = 0;
+      analysis_.emplace(layout, steps.front()->motion.position_ecef_m);
+    } else if (done_ == steps.size()) {
+      return;
+    }
+    for (; done_ < steps.size(); ++done_) {
+      if (done_ == kHop) analysis_->split();
+      analysis_->add(*steps[done_]);
+    }
     last_ = steps.back();
     basis_checked_ = false;
     result_ = std::make_shared<Observability>(analysis_->result());
@@ -112,7 +139,6 @@ class HealthAssessor::Memory {
 
   std::shared_ptr<const StateLayout> layout_;
   std::optional<ObservabilityAnalysis> analysis_;
-  SharedStep first_;
   SharedStep last_;
   std::size_t done_ = 0;
   std::shared_ptr<const Observability> result_;

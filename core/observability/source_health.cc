@@ -15,6 +15,7 @@ namespace {
 constexpr double kMissedIntervals = 3;
 constexpr double kLeastPatienceS = 2;
 constexpr double kPatienceWithoutRhythmS = 30;
+constexpr double kSlackS = 1e-3;
 
 // Real innovations are correlated, and real noise figures are rough. So a mean NIS has to be both unlikely and off by a
 // factor that matters.
@@ -137,7 +138,10 @@ SourceFindings judge_sources(std::span<const SourceStatus> statuses, TimeNs now_
     const SensorRecord& sensor = sensors[i];
     if (sensor.newest == nullptr || sensor.fusing) continue;
     // Sound measurements are set aside until there is a filter to take them.
-    if (!filter_runs && sensor.newest->last_fate == Fate::kUnused) continue;
+    const double since_s = to_seconds(now_ns - sensor.newest->last_time_ns);
+    const bool too_early = !filter_runs || (window != nullptr && since_s + kSlackS >= window->age_s() &&
+                                            since_s < kPatienceWithoutRhythmS);
+    if (too_early && sensor.newest->last_fate == Fate::kUnused) continue;
     findings.reasons.push_back(lost_sensor(kSensorNames[i], sensor, now_ns, any_fusing));
     findings.all_lost = !any_fusing;
   }

@@ -89,6 +89,7 @@ StrippedMatrix::StrippedMatrix(std::shared_ptr<const StateLayout> layout, const 
   }
   const int size = static_cast<int>(states_.size());
   minus_gram_.setZero(size, in_whole_lanes(size));
+  older_minus_gram_ = minus_gram_;
 }
 
 Rows StrippedMatrix::rows_of(const Step& step) const {
@@ -129,13 +130,16 @@ Rows StrippedMatrix::rows_of(const Step& step) const {
 }
 
 void StrippedMatrix::add(const Step& step) {
+  if (step.rows().empty()) return;
   const Rows rows = rows_of(step);
   subtract_outer_products(rows.data(), static_cast<int>(rows.rows()), static_cast<int>(minus_gram_.rows()),
                           static_cast<int>(minus_gram_.cols()), minus_gram_.data());
 }
 
+void StrippedMatrix::split() { older_minus_gram_.swap(minus_gram_); }
+
 std::vector<UnseenCombination> StrippedMatrix::unseen() const {
-  return find_unseen(-minus_gram_, kRankTolerance, {states_, priors_, plain_names_});
+  return find_unseen(-older_minus_gram_ - minus_gram_, kRankTolerance, {states_, priors_, plain_names_});
 }
 
 }  // namespace navd

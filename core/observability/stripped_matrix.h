@@ -28,6 +28,10 @@ class StrippedMatrix {
   [[nodiscard]] Rows rows_of(const Step& step) const;
   void add(const Step& step);
 
+  // The steps so far become the older part, which can be dropped later. There mustn't be one yet.
+  void split();
+  void drop_older() { older_minus_gram_.setZero(); }
+
   // One for each column that the rank falls short by. Terms name columns.
   [[nodiscard]] std::vector<UnseenCombination> unseen() const;
 
@@ -37,6 +41,7 @@ class StrippedMatrix {
   std::vector<double> priors_;
   std::vector<std::string> plain_names_;
   Rows minus_gram_;  // -A'A, which is all that needs keeping of A. The filter's kernel subtracts.
+  Rows older_minus_gram_;
 };
 
 }  // namespace navd

@@ -93,8 +93,8 @@ std::vector<SensorRow> sensor_rows(std::span<const SharedStep> basis) {
   return rows;
 }
 
-// Rows are kept as they are, but for two kinds. Constraints may not hold in a manoeuvre, so they are left out. A
-// master's velocity sees the lever arm through the rate, so it is made anew.
+// Rows are kept as they are, but for two kinds. A master's velocity sees the lever arm through the rate, so it is made
+// anew. Constraints belong to the motion that they were made in, and only those of standing still can be kept up.
 Step trial_step(const LegSite& site, const Leg& leg, bool moves, std::span<const SensorRow> rows, int lever_state) {
   Step step = site.step_of(leg);
   step.reserve(rows.size(), rows.size() * Row::kMaxTerms / 2);
@@ -102,7 +102,7 @@ Step trial_step(const LegSite& site, const Leg& leg, bool moves, std::span<const
     const double information = row.information_per_s * leg.duration_s;
     if (row.key.source == Source::kMasterVelocity) {
       if (row.key.index == 0) site.add_master_velocity(leg, lever_state, information, step);
-    } else if (!moves || !is_constraint(row.key.source)) {
+    } else if (!is_constraint(row.key.source) || (!moves && row.key.source != Source::kNoSideslip)) {
       step.add_row(row.key, information, row.terms);
     }
   }

@@ -32,6 +32,8 @@ class ObservabilityWindow {
   // What has come since.
   [[nodiscard]] std::vector<SharedStep> unsettled_steps() const;
 
+  // How long it has been fed.
+  [[nodiscard]] double age_s() const { return clock_s_; }
   // The longest of a source's last few intervals between fused measurements.
   [[nodiscard]] std::optional<double> usual_interval_s(Source source) const;
 
