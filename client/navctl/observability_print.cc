@@ -86,15 +86,20 @@ std::string segment_table(std::span<const SegmentReport> segments) {
     lower += fmt::format("  {:<{}}", group.lower(), group.width());
     axes += fmt::format("  {:<{}}", absl::StrJoin(group.axes, " "), group.width());
   }
-  std::string table = without_trailing_spaces(upper) + without_trailing_spaces(lower) + without_trailing_spaces(axes);
+  std::string table = groups.empty() ? "" : without_trailing_spaces(upper) + without_trailing_spaces(lower);
+  table += without_trailing_spaces(axes);
   for (std::size_t i = 0; i < segments.size(); ++i) {
     const std::optional<Observability>& seen = segments[i].observability;
-    std::string line = lead(i + 1, fmt::format("{:.1f}", segments[i].to_s), segments[i].motion,
-                            seen ? fmt::format("{}/{}", seen->rank, seen->states.size()) : "-");
+    std::string line =
+        lead(fmt::format("{}{}", segments[i].restarted ? "*" : "", i + 1), fmt::format("{:.1f}", segments[i].to_s),
+             segments[i].motion, seen ? fmt::format("{}/{}", seen->rank, seen->states.size()) : "-");
     for (const StateGroup& group : groups) {
       line += fmt::format("  {:<{}}", seen ? degree_cells(group, *seen) : "", group.width());
     }
     table += without_trailing_spaces(line);
+  }
+  if (std::ranges::any_of(segments, &SegmentReport::restarted)) {
+    table += "* The filter changed its guess at the heading, or started again, and the analysis starts anew with it.\n";
   }
   return table;
 }
@@ -119,8 +124,8 @@ std::string segments_json(std::span<const SegmentReport> segments) {
   for (const SegmentReport& segment : segments) {
     v1::Health health;
     to_proto(segment.health, &health);
-    rows.push_back(fmt::format(R"({{"from_s":{},"to_s":{},"motion":{},"observability":{},"health":{}}})",
-                               segment.from_s, segment.to_s, json_string(segment.motion),
+    rows.push_back(fmt::format(R"({{"from_s":{},"to_s":{},"motion":{},"restarted":{},"observability":{},"health":{}}})",
+                               segment.from_s, segment.to_s, json_string(segment.motion), segment.restarted,
                                segment.observability ? observability_json(*segment.observability) : "null",
                                to_json(health)));
   }

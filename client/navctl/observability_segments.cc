@@ -40,6 +40,7 @@ class SegmentLog {
 
   std::vector<SegmentReport> analysed(bool alone) && {
     for (std::size_t i = 0; i < reports_.size(); ++i) {
+      reports_[i].restarted = i > 0 && marks_[i].filter_start != marks_[i - 1].filter_start;
       reports_[i].observability = alone && i > 0 ? survey_.between(marks_[i - 1], marks_[i]) : survey_.up_to(marks_[i]);
     }
     return std::move(reports_);
@@ -93,7 +94,7 @@ class MotionCutter {
       from_s_ = looked_s_;
     }
     if (std::ranges::find(kinds_, kind) == kinds_.end()) kinds_.push_back(kind);
-    log.cut(navigator, elapsed_s, absl::StrJoin(kinds_, ", "), extend);
+    log.cut(navigator, elapsed_s, kinds_.size() > 3 ? "mixed" : absl::StrJoin(kinds_, ", "), extend);
     last_kind_ = kind;
     looked_ = now;
     looked_s_ = elapsed_s;
@@ -170,6 +171,9 @@ absl::StatusOr<std::vector<SegmentReport>> analyse_recording(const std::filesyst
   NAVD_ASSIGN_OR_RETURN(v1::VehicleConfig config, read_recording_vehicle(folder, coupling));
   config.mutable_filter()->set_health(true);
   NAVD_ASSIGN_OR_RETURN(RecordingReader recording, RecordingReader::open(folder));
+  for (const std::string& table : recording.other_tables()) {
+    fmt::print(stderr, "navctl: warning: the table {} is not read\n", table);
+  }
   NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<Session> session, Session::create(config, 0));
   SegmentLog log;
   MotionCutter cutter(choices.every_s);

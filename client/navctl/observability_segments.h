@@ -17,6 +17,7 @@ struct SegmentReport {
   double from_s = 0;  // Since the start.
   double to_s = 0;
   std::string motion;
+  bool restarted = false;                      // The analysis starts anew in it, as the filter did.
   std::optional<Observability> observability;  // Absent if no filter ran in it.
   Health health;                               // What a watcher sees at its end.
 };

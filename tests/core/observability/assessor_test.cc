@@ -65,7 +65,7 @@ TEST(Level, FallsAsAVehicleCoastsAndComesBackWithItsSensor) {
   const Health lost = bench.health();
   EXPECT_EQ(lost.level, HealthLevel::kBad);
   EXPECT_EQ(lost.observability->rank, 0);
-  EXPECT_THAT(advice_on(lost, "heading")->text, HasSubstr("no manoeuvre would help"));
+  EXPECT_THAT(advice_on(lost, "heading")->text, HasSubstr("no short manoeuvre would help"));
 
   bench.fly({15}, [&] { bench.fuse_gnss(); });
   bench.fly({12, Vec3::Zero(), {2, 0, 0}}, [&] { bench.fuse_gnss(); });

@@ -193,6 +193,40 @@ TEST(Health, NamesASensorThatIsWorseThanItSays) {
   }
 }
 
+TEST(Health, RaisesNoAlarmOnASoundRunAndDoesNotDependOnBeingWatched) {
+  for (const char* name : {"car", "drone", "ship_camera", "transfer_flight"}) {
+    const Scenario scenario = load_scenario(name).value().scenario;
+    Trial watched(scenario, 1);
+    for (int tenths = 1; tenths <= 1100; ++tenths) {
+      watched.run_until(tenths / 10.0);
+      const Health health = watched.navigator.health();
+      ASSERT_LE(health.level, HealthLevel::kAligning) << name << " at " << tenths << ": " << health.reasons[0].text;
+    }
+    Trial unwatched(scenario, 1);
+    unwatched.run_until(110);
+    const Health health = unwatched.navigator.health();
+    EXPECT_EQ(health.level, HealthLevel::kGood) << name;
+    for (const StateObservability& state : watched.navigator.health().observability->states) {
+      EXPECT_EQ(state.degree, degree_of(health, state.name)) << name << " " << state.name;
+    }
+  }
+}
+
+TEST(Health, OfACarParkedForTenMinutesSaysThatHeadingHoldsButIsNotObservable) {
+  const char* changes = R"({vehicle: {imu: {gyro_bias_deg_per_h: 1800}}, sensors: {gnss: {outages: ~}},
+      motion: [{duration_s: 10}, {duration_s: 8, speed_m_s: 12}, {duration_s: 8, turn_deg: 90},
+               {duration_s: 8, speed_m_s: 0}, {duration_s: 600}]})";
+  Trial trial(load_scenario("car", changes).value().scenario, 1);
+  for (int second = 120; second < 630; second += 5) {
+    trial.run_until(second);
+    const Health health = trial.navigator.health();
+    ASSERT_LT(degree_of(health, "attitude_d"), 0.1) << second;
+    ASSERT_EQ(health.level, HealthLevel::kGood) << second << ": " << health.reasons[0].text;
+    ASSERT_NE(reason_with(health, "heading_unobservable"), nullptr);
+  }
+  EXPECT_LT(std::abs(trial.errors().attitude_ned_rad.z()), kDegree);
+}
+
 TEST(Health, OfARealCarHasHeadingUnobservableWhileParkedAndObservableOnceItTurns) {
   NAVD_NEEDS_SHARED_DATA();
   RecordingFolder folder{shared_data("recordings/car_rtk")};
