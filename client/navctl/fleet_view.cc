@@ -61,13 +61,17 @@ std::string celestial_line(const v1::CelestialReport& celestial) {
   return "stars: " + (stars.empty() ? "no sights" : absl::StrJoin(stars, ", "));
 }
 
-Lines remarks(const v1::Vehicle& vehicle) {
+// A finding at the level "good" is only a note.
+Lines remarks(const v1::Vehicle& vehicle, bool with_notes) {
   Lines lines;
   if (vehicle.has_transfer()) lines.push_back(transfer_line(vehicle));
   if (vehicle.has_raw_gnss()) lines.push_back(raw_gnss_line(vehicle.raw_gnss()));
   if (vehicle.has_celestial()) lines.push_back(celestial_line(vehicle.celestial()));
   if (vehicle.has_gimbal()) lines.push_back(gimbal_line(vehicle.gimbal()));
-  for (const v1::HealthReason& reason : vehicle.health().reasons()) lines.push_back(reason.text());
+  for (const v1::HealthReason& reason : vehicle.health().reasons()) {
+    const bool in_transfer_line = reason.code() == "not_aligned";
+    if (!in_transfer_line && (with_notes || reason.level() != v1::HEALTH_LEVEL_GOOD)) lines.push_back(reason.text());
+  }
   for (const v1::Advice& advice : vehicle.health().advice()) {
     if (std::ranges::find(lines, advice.text()) == lines.end()) lines.push_back(advice.text());
   }
@@ -187,7 +191,7 @@ std::string fleet_summary(const std::vector<v1::Vehicle>& vehicles) {
   std::string said;
   for (const v1::Vehicle& vehicle : vehicles) {
     std::string id = printable(vehicle.id());
-    for (const std::string& line : remarks(vehicle)) {
+    for (const std::string& line : remarks(vehicle, false)) {
       said += fmt::format("{:<{}}  {}\n", std::exchange(id, ""), widest_id, printable(line));
     }
   }
@@ -201,7 +205,7 @@ std::string vehicle_details(const v1::Vehicle& vehicle) {
   if (vehicle.has_health()) text += ", health " + short_name(vehicle.health().level());
   if (vehicle.state().has_time_ns()) text += fmt::format(", at {:.2f} s GPS", to_seconds(vehicle.state().time_ns()));
   text += "\n";
-  Lines lines = remarks(vehicle);
+  Lines lines = remarks(vehicle, true);
   if (vehicle.has_last_reset()) {
     lines.push_back(fmt::format("reset {}: {}", vehicle.state().reset_count(), vehicle.last_reset().reason()));
   }
