@@ -37,6 +37,7 @@ struct DemoRole {
 
 // After its last lap a vehicle stands, or keeps its course.
 constexpr std::array kDemoFleet = {
+    DemoRole{"aircraft", "star_aircraft", "repeat: 200"},
     DemoRole{"canyon-car", "street_canyon", "repeat: 400"},
     DemoRole{"car", "car", "repeat: 400"},
     DemoRole{"ship", "ship_master", "repeat: 1000"},

@@ -50,6 +50,7 @@ TEST(DemoFleet, AlignsAndShowsInWatchAndMetrics) {
   EXPECT_EQ(fleet["vessel"].gimbal().state(), v1::GimbalReport::STATE_RUNNING);
   EXPECT_GT(fleet["vessel"].gimbal().moves_begun(), 2);
   EXPECT_GT(source_of(fleet["canyon-car"], "pseudorange").fused(), 300);
+  EXPECT_GT(source_of(fleet["aircraft"], "star_altitude").fused(), 100);
   EXPECT_GT(source_of(fleet["car"], "gnss_position").fused(), 100);
   EXPECT_EQ(navd.metric("navd_notices_total"), 0);
   EXPECT_GT(navd.metric(R"(navd_observability_degree{vehicle="car",state="attitude_d"})"), 0.5);

@@ -1,6 +1,7 @@
 #include "tests/end_to_end/relay.h"
 
 #include <arpa/inet.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -60,7 +61,10 @@ void Relay::run() {
     last = stopping_;
     const std::lock_guard lock(mutex_);
     if (const int client = accept4(listener_, nullptr, nullptr, SOCK_CLOEXEC); client >= 0) {
-      connections_.push_back({client, connect_on_loopback(server_)});
+      const int server = connect_on_loopback(server_);
+      const int on = 1;
+      for (const int end : {client, server}) setsockopt(end, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+      connections_.push_back({client, server});
     }
     watched = {{listener_, POLLIN}};
     connections_.remove_if([&](const Connection& c) {
