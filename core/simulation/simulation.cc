@@ -14,7 +14,8 @@ Simulation::Simulation(const Scenario& scenario, std::uint64_t seed)
       end_ns_(time_ns_ + to_nanoseconds(scenario.motion.duration_s())) {
   draw_initial_state(scenario.initial, Random(seed, "initial"));
   for (const auto& [name, plan] : scenario.sensors) {
-    Running& sensor = sensors_.emplace_back(Running{plan.schedule, std::make_unique<Random>(seed, name)});
+    Running& sensor = sensors_.emplace_back(Running{plan.schedule});
+    sensor.random = std::make_unique<Random>(seed, name);
     sensor.measure = plan.start(*world_, *sensor.random);
   }
 }
