@@ -85,8 +85,8 @@ double ura_m(int index) { return index <= 6 ? std::round(10 * std::exp2(1 + inde
 
 double sisa_m(int index) {
   if (index < 50) return 0.01 * index;
-  const int band = std::min((index - 50) / 25, 2);
-  return std::ldexp(0.5 + 0.02 * (index - 50 - 25 * band), band);
+  if (index < 75) return 0.5 + 0.02 * (index - 50);
+  return index < 100 ? 1 + 0.04 * (index - 75) : 2 + 0.16 * (index - 100);
 }
 
 std::uint32_t crc24q(const Bits& bits) {

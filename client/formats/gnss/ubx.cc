@@ -113,7 +113,7 @@ class UbxFile : public GnssFile {
                                 : type == kNavPvt  ? read_fix(*payload)
                                 : type == kRxmRawx ? read_epoch(*payload)
                                                    : read_subframe(*payload);
-    if (status.ok()) return status;
+    if (status.ok()) return absl::OkStatus();
     return invalid("{}: byte {}: skipped a message: {}", name(), place_, message_of(status));
   }
 
