@@ -57,6 +57,10 @@ absl::StatusOr<Scenario> scenario_with(const std::string& sequence, const Compar
       arguments.imu_rate_hz, arguments.imu_rate_hz);
   NAVD_ASSIGN_OR_RETURN(ScenarioFile file, load_scenario(arguments.scenario, changes));
   file.scenario.config.filter.health = false;
+  if (moves.empty()) {
+    file.scenario.config.gimbal.reset();
+    file.scenario.sensors.erase("gimbal");
+  }
   return std::move(file.scenario);
 }
 
@@ -100,7 +104,7 @@ std::string comparison_text(const std::vector<Contender>& contenders) {
     }
     table.add_row({contender.name, metres(mean.error_m2), metres(mean.sigma_m2),
                    metres(contender.by_time.back().error_m2), metres(std::ranges::max(seeds)), wins,
-                   contender.scenario.config.gimbal->sequence});
+                   contender.scenario.config.gimbal.value_or(GimbalSettings()).sequence});
     above = &contender;
   }
   return table.text();

@@ -12,6 +12,9 @@ constexpr double kSamePlaceRad = 1e-5;
 // Twice the controller's limit, so that with a good link the controller is first to see the fault and can name it.
 constexpr double kOwnTrackingLimits = 2;
 
+// False for NaN.
+bool within_limit(double size, double limit) { return size > 0 && size <= limit; }
+
 // A wrapped reading may stand for an angle one turn away.
 double first_angle(double measured_rad, const Travel& travel) {
   for (const double turns : {0, 1, -1}) {
@@ -43,10 +46,10 @@ absl::Status GimbalFollower::accept(const GimbalCommand& command) {
 }
 
 absl::Status GimbalFollower::check(const GimbalProfile& move) const {
-  if (!(move.rate_rad_s > 0 && move.rate_rad_s <= settings_.max_rate_rad_s)) {
+  if (!within_limit(move.rate_rad_s, settings_.max_rate_rad_s)) {
     return invalid("the move's rate is outside the limit");
   }
-  if (!(move.accel_rad_s2 > 0 && move.accel_rad_s2 <= settings_.max_accel_rad_s2)) {
+  if (!within_limit(move.accel_rad_s2, settings_.max_accel_rad_s2)) {
     return invalid("the move's acceleration is outside the limit");
   }
   if (braking_ || (moving_ && move.start_ns < moving_->end_ns())) return invalid("the gimbal will still be moving");

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "core/simulation/gimbal_loop.h"
-#include "core/simulation/gimbal_plant.h"
+#include "tests/support/gimbal_limits.h"
 
 namespace navd {
 namespace {
@@ -37,15 +37,7 @@ class Bench {
           return loop.step(time_ns, measured_rad);
         }) {}
 
-  ~Bench() {
-    for (const int axis : kGimbalAxes) {
-      const AxisExtremes& most = plant_.extremes()[axis];
-      EXPECT_LE(most.rate_rad_s, settings_.max_rate_rad_s);
-      EXPECT_LE(most.accel_rad_s2, settings_.max_accel_rad_s2);
-      EXPECT_GE(most.reached.min_rad, settings_.travel[axis].min_rad);
-      EXPECT_LE(most.reached.max_rad, settings_.travel[axis].max_rad);
-    }
-  }
+  ~Bench() { testing::expect_within_limits(plant_, settings_); }
 
   GimbalReport run_to(double elapsed_s) {
     motion_ = plant_.motion_at(kStartNs + to_nanoseconds(elapsed_s));
@@ -56,9 +48,7 @@ class Bench {
   }
   [[nodiscard]] double angle_deg(int axis) const { return motion_[axis].angle_rad / kDegree; }
   void expect_still_at(double outer_deg, double inner_deg) const {
-    EXPECT_NEAR(angle_deg(kOuterAxis), outer_deg, 0.02);
-    EXPECT_NEAR(angle_deg(kInnerAxis), inner_deg, 0.02);
-    for (const AxisMotion& axis : motion_) EXPECT_NEAR(axis.rate_rad_s, 0, 0.02 * kDegree);
+    testing::expect_still_at(motion_, outer_deg, inner_deg);
   }
 
   GimbalLoop loop;

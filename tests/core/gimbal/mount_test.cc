@@ -1,5 +1,6 @@
 #include "core/gimbal/mount.h"
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "core/gimbal/profile.h"
@@ -102,6 +103,7 @@ TEST(Mount, FollowsEncodersOfAnyRate) {
   for (const auto& [encoder_hz, limit_deg] : limits_deg) {
     SCOPED_TRACE(encoder_hz);
     const Scores scores = sail({encoder_hz});
+    fmt::print("{} readings a second: {:.4f} deg RMS\n", encoder_hz, scores.angle_rad / kDegree);
     EXPECT_LT(scores.angle_rad / kDegree, limit_deg);
     EXPECT_LT(scores.rate_rad_s / kDegree, 0.15);
     expect_honest(scores);
