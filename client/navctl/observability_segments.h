@@ -30,7 +30,7 @@ struct SegmentChoices {
 std::vector<SegmentReport> analyse_plan(const Scenario& scenario, const SegmentChoices& choices);
 
 // Rows that can't be read are left out, and named on the standard error.
-absl::StatusOr<std::vector<SegmentReport>> analyse_recording(const std::filesystem::path& folder,
+absl::StatusOr<std::vector<SegmentReport>> analyse_recording(const std::filesystem::path& path,
                                                              std::optional<Coupling> coupling,
                                                              const SegmentChoices& choices);
 

@@ -9,7 +9,7 @@ void Survey::follow(const ObservabilityWindow* window) {
   const std::size_t settled = window != nullptr ? window->settled_count() : 0;
   if (filter_start_ + settled < steps_.size()) filter_start_ = steps_.size();
   const std::size_t fresh = filter_start_ + settled - steps_.size();
-  if (fresh == 0) return;
+  if (window == nullptr) return;
   const std::span<const SharedStep> steps = window->steps();
   steps_.insert(steps_.end(), steps.end() - static_cast<std::ptrdiff_t>(std::min(fresh, steps.size())), steps.end());
 }
