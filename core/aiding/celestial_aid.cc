@@ -68,6 +68,7 @@ void refuse_hidden_stars(double position_sigma_m, Round& round, Fusion& fusion) 
 // Notes the fix, or why there is none, in the report.
 absl::StatusOr<StarFix> solve_round(const FixOptions& options, double height_m, Round& round) {
   std::vector<PositionCircle> circles;
+  circles.reserve(round.usable.size());
   for (const std::size_t i : round.usable) circles.push_back(round.circles[i]);
   const int stars = count_stars(circles);
   const char* const too_few[] = {"no star can be used", "one star gives only a line of position",

@@ -53,6 +53,7 @@ std::vector<PositionCircle> circles_of(std::span<const TimedSight> sights, const
 absl::StatusOr<StarFix> solve_with_run(std::span<const TimedSight> sights, const std::vector<PositionCircle>& circles,
                                        const std::vector<std::size_t>& chosen, const FixOptions& options) {
   std::vector<PositionCircle> advanced;
+  advanced.reserve(chosen.size());
   for (const std::size_t i : chosen) advanced.push_back(circles[i]);
   Geodetic end = rough_fix(advanced, options);
   for (int pass = 0; pass < 6; ++pass) {

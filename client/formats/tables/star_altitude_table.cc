@@ -31,8 +31,11 @@ class StarSightsReader : public InputReader {
         }
       }
       std::optional<TimedInput> done = std::exchange(gathered_, more ? std::optional(std::move(row)) : std::nullopt);
-      if (done) item = *std::move(done);
-      if (done || !more) return done.has_value();
+      if (done) {
+        item = *std::move(done);
+        return true;
+      }
+      if (!more) return false;
     }
   }
 

@@ -127,8 +127,8 @@ TEST(StarFix, AMisidentifiedStarAlmostNeverGivesAWrongFix) {
   int right = 0;
   int wrong = 0;
   for (int run = 0; run < 1000; ++run) {
-    std::vector<std::pair<double, double>> stars;
-    for (int i = 0; i < 5; ++i) stars.emplace_back(72 * i + random.uniform(0, 60), random.uniform(10, 75));
+    std::vector<std::pair<double, double>> stars(5);
+    for (int i = 0; i < 5; ++i) stars[i] = {72 * i + random.uniform(0, 60), random.uniform(10, 75)};
     std::vector<PositionCircle> circles = circles_at(kObserver, stars);
     for (PositionCircle& circle : circles) circle.altitude_rad += random.normal(kSightSigmaRad);
     circles[run % 5].star_ecef = random.normal3().normalized();
