@@ -1,6 +1,7 @@
 // navd: reads its settings, serves, and drains on SIGTERM or SIGINT.
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <map>
 
@@ -73,4 +74,11 @@ int run_navd(int argc, char** argv) {
 }  // namespace
 }  // namespace navd
 
-int main(int argc, char** argv) { return navd::run_navd(argc, argv); }
+int main(int argc, char** argv) {
+  try {
+    return navd::run_navd(argc, argv);
+  } catch (const std::exception& fault) {
+    std::fprintf(stderr, "navd: %s\n", fault.what());
+    return 1;
+  }
+}

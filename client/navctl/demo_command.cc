@@ -72,7 +72,9 @@ absl::StatusOr<DemoVehicle> launch(const DemoRole& role, const std::string& serv
     hand_over_gimbal(file.scenario, std::bind_front(&GimbalDriver::step, driver));
     options.config.Clear();
   }
-  DemoVehicle vehicle{role.id, std::make_unique<Simulation>(file.scenario, seed)};
+  DemoVehicle vehicle;
+  vehicle.id = role.id;
+  vehicle.simulation = std::make_unique<Simulation>(file.scenario, seed);
   to_proto(vehicle.simulation->config(), &options.config);
   if (role.master != nullptr) options.config.mutable_master()->set_vehicle(role.master);
   NAVD_ASSIGN_OR_RETURN(vehicle.client, VehicleClient::open(options));

@@ -88,7 +88,8 @@ absl::Status run_watch(const WatchArguments& arguments) {
       fleet.update(response);
       if (response.end_of_round()) show_round(fleet.text(arguments));
     }
-    return std::fflush(stdout) == 0 && !(response.end_of_round() && ++rounds == arguments.count);
+    const bool last = response.end_of_round() && ++rounds == arguments.count;
+    return std::fflush(stdout) == 0 && !last;
   });
 }
 

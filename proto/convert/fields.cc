@@ -90,7 +90,7 @@ Coupling FieldCheck::coupling(std::string_view field, v1::Coupling value) {
   return value == v1::COUPLING_TIGHT ? Coupling::kTight : Coupling::kAutomatic;
 }
 
-const std::string& FieldCheck::text(std::string_view field, const std::string& value, std::size_t most_bytes) {
+std::string FieldCheck::text(std::string_view field, const std::string& value, std::size_t most_bytes) {
   if (value.size() > most_bytes)
     fail(field, fmt::format("has {} bytes, and the limit is {}", value.size(), most_bytes));
   return value;

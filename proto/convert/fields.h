@@ -39,7 +39,7 @@ class FieldCheck {
   // Nine numbers, symmetric and positive definite.
   Mat3 covariance(std::string_view field, const google::protobuf::RepeatedField<double>& values);
   Coupling coupling(std::string_view field, v1::Coupling value);
-  const std::string& text(std::string_view field, const std::string& value, std::size_t most_bytes);
+  std::string text(std::string_view field, const std::string& value, std::size_t most_bytes);
 
   void present(std::string_view field, bool is_present) { that(is_present, field, "is required"); }
   void that(bool holds, std::string_view field, std::string_view cause) {

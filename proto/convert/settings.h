@@ -38,6 +38,7 @@ absl::StatusOr<T> read_settings(const google::protobuf::Message& message, Settin
 }
 
 template <typename T>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): a table needs a struct that it could write to.
 void write_settings(T settings, SettingTable (*table_of)(T&), google::protobuf::Message* out) {
   T defaults;
   write_settings(table_of(settings), table_of(defaults), out);
