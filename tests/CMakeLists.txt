@@ -8,8 +8,7 @@ target_link_libraries(navd_test_support PUBLIC navd_core GTest::gtest GTest::gmo
 set_source_files_properties(support/paths.cc PROPERTIES COMPILE_DEFINITIONS
   "NAVD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NAVD_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 
-set(upper_layers $<TARGET_NAME_IF_EXISTS:navd_server> $<TARGET_NAME_IF_EXISTS:navd_formats>
-                 $<TARGET_NAME_IF_EXISTS:navd_client> $<TARGET_NAME_IF_EXISTS:navd_proto>)
+set(upper_layers navd_server navd_formats navd_client navd_proto)
 
 # Each folder of tests is one program: core/geo becomes core_geo_test.
 file(GLOB_RECURSE folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cc)
@@ -33,11 +32,9 @@ foreach(folder ${folders})
 endforeach()
 
 navd_sources(sources benchmarks)
-if(sources)
-  add_executable(navd_bench ${sources})
-  set_target_properties(navd_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_link_libraries(navd_bench PRIVATE navd_test_support ${upper_layers} benchmark::benchmark)
-endif()
+add_executable(navd_bench ${sources})
+set_target_properties(navd_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(navd_bench PRIVATE navd_test_support ${upper_layers} benchmark::benchmark)
 
 # Scores on recordings, in process and through navd.
 function(navd_evaluate mode)
