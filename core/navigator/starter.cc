@@ -7,6 +7,7 @@ namespace {
 
 constexpr double kLevellingS = 1;
 constexpr double kSeedLifeS = 5;
+constexpr double kGivenAttitudeLifeS = 60;           // Long enough for a receiver's first fix.
 constexpr double kUnknownDriftRadS = 0.2 * kDegree;  // By these a seed ages.
 constexpr double kUnknownAccelerationMS2 = 1;
 constexpr double kVaguestHeadingRad = 25 * kDegree;  // One filter can't find its way back from more.
@@ -42,7 +43,9 @@ void Starter::advance(const ImuStep& step) {
 
   initial_ned_R_imu_ *= turn;
   initial_age_s_ += step.dt_s;
-  if (initial_age_s_ > kSeedLifeS) initial_ = {};
+  if (initial_age_s_ > kSeedLifeS) initial_.place.reset();
+  if (initial_age_s_ > kSeedLifeS) initial_.velocity_ned_m_s.reset();
+  if (initial_age_s_ > kGivenAttitudeLifeS) initial_.rpy_rad.reset();
 }
 
 void Starter::configure(const InitialState& initial, const MountPose& mount, double age_s) {
@@ -99,8 +102,8 @@ bool Starter::find_attitude(const Mat3& ecef_R_ned, Start& start) const {
     seed.attitude_covariance_ecef_rad2.diagonal().array() += square(kUnknownDriftRadS * attitude_age_s_);
     start.heading_known = true;
   } else if (initial_.rpy_rad) {
-    start.heading_known = initial_.rpy_sigma_rad.z() <= kVaguestHeadingRad;
     Vec3 sigma_rad = initial_.rpy_sigma_rad.array() + kUnknownDriftRadS * initial_age_s_;
+    start.heading_known = sigma_rad.z() <= kVaguestHeadingRad;
     if (!start.heading_known) sigma_rad.z() = 0;
     seed.attitude_is_local = true;
     seed.ecef_R_imu = ecef_R_ned * initial_ned_R_imu_;
