@@ -37,7 +37,7 @@ inline Vec3 earth_rate_ecef() { return {0, 0, kEarthRateRadS}; }
 // Normal gravity, the centrifugal part included.
 Vec3 gravity_ecef(const Vec3& position_ecef_m);
 
-// The change of gravity with position, in 1/s^2, for a spherical Earth: good to 0.5%.
+// The change of gravity with position, in 1/s^2, with the flattening.
 Mat3 gravity_gradient_ecef(const Vec3& position_ecef_m);
 
 }  // namespace navd

@@ -1,5 +1,6 @@
 #include "core/navigator/starter.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace navd {
@@ -32,6 +33,8 @@ void Starter::advance(const ImuStep& step) {
   const Mat3 turn = matrix_from_rotation_vector(step.dtheta_rad);
   force_imu_m_s_ = turn.transpose() * force_imu_m_s_ * std::exp(-step.dt_s / kLevellingS) + step.dvel_m_s;
   levelled_s_ += step.dt_s;
+  turned_rad_ += step.dtheta_rad.norm();
+  last_force_imu_m_s2_ = step.dvel_m_s / step.dt_s;
 
   seed_.position_ecef_m.reset();
   seed_.velocity_ecef_m_s.reset();
@@ -102,7 +105,8 @@ bool Starter::find_attitude(const Mat3& ecef_R_ned, Start& start) const {
     seed.attitude_covariance_ecef_rad2.diagonal().array() += square(kUnknownDriftRadS * attitude_age_s_);
     start.heading_known = true;
   } else if (initial_.rpy_rad) {
-    Vec3 sigma_rad = initial_.rpy_sigma_rad.array() + kUnknownDriftRadS * initial_age_s_;
+    const double drift_rad = kUnknownDriftRadS * initial_age_s_;
+    Vec3 sigma_rad = initial_.rpy_sigma_rad.array() + (watched() ? std::min(drift_rad, turned_rad_) : drift_rad);
     start.heading_known = sigma_rad.z() <= kVaguestHeadingRad;
     if (!start.heading_known) sigma_rad.z() = 0;
     seed.attitude_is_local = true;
@@ -123,7 +127,12 @@ void Starter::find_velocity(Platform platform, const Mat3& ecef_R_ned, Start& st
   const bool standing = !seed_.position_ecef_m && (start.at_rest || platform != Platform::kAir);
   Vec3 sigma_m_s = Vec3(1, 1, 0.2) * plausible_speed_m_s(platform);
   if (initial_.velocity_ned_m_s || standing) sigma_m_s = initial_.velocity_sigma_ned_m_s;
-  if (initial_.velocity_ned_m_s) sigma_m_s.array() += kUnknownAccelerationMS2 * initial_age_s_;
+  double accel_m_s2 = kUnknownAccelerationMS2;
+  if (watched() && initial_.rpy_rad) {
+    const Vec3 felt_m_s2 = *start.seed.ecef_R_imu * last_force_imu_m_s2_ + gravity_ecef(*start.seed.position_ecef_m);
+    accel_m_s2 = std::min(accel_m_s2, felt_m_s2.norm());
+  }
+  if (initial_.velocity_ned_m_s) sigma_m_s.array() += accel_m_s2 * initial_age_s_;
   start.seed.velocity_ecef_m_s = ecef_R_ned * initial_.velocity_ned_m_s.value_or(Vec3::Zero());
   start.seed.velocity_covariance_ecef_m2_s2 = covariance_from_sigmas(ecef_R_ned, sigma_m_s);
 }

@@ -35,6 +35,9 @@ class Starter {
   [[nodiscard]] std::optional<Mat3> level_ned_R_imu() const;
 
  private:
+  // The IMU has run since the initial state's time, as while a gimbal's first angles are awaited. What it felt then
+  // bounds how much that state has aged.
+  [[nodiscard]] bool watched() const { return levelled_s_ > 0 && levelled_s_ >= initial_age_s_ - 1e-6; }
   [[nodiscard]] bool find_attitude(const Mat3& ecef_R_ned, Start& start) const;
   void find_velocity(Platform platform, const Mat3& ecef_R_ned, Start& start) const;
 
@@ -45,6 +48,8 @@ class Starter {
   double attitude_age_s_ = 0;
   Vec3 force_imu_m_s_ = Vec3::Zero();  // A fading sum, in the IMU's present axes.
   double levelled_s_ = 0;
+  double turned_rad_ = 0;
+  Vec3 last_force_imu_m_s2_ = Vec3::Zero();
 };
 
 }  // namespace navd
