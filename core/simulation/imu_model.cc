@@ -64,9 +64,13 @@ ImuSample ImuModel::measure(World& world, TimeNs from_ns, TimeNs to_ns, ImuSampl
   } else {
     mean = perfect_increments(world, from_ns, to_ns) / span_s;
   }
+  // White noise is the same in any axes. Drawn in the vehicle's, one seed gives every gimbal sequence the same drift,
+  // so that sequences can be compared in few runs.
+  const Mat3 imu_R_body = world.body_R_imu(to_ns).transpose();
   const auto sense = [&](const Vec3& perfect, TriadErrors& errors, double noise, double walk) -> Vec3 {
     errors.bias += random_.normal3(walk * root_span);
-    return (perfect + errors.gain * perfect + errors.bias + random_.normal3(noise / root_span)) * (rates ? 1 : span_s);
+    return (perfect + errors.gain * perfect + errors.bias + imu_R_body * random_.normal3(noise / root_span)) *
+           (rates ? 1 : span_s);
   };
   return {to_ns, kind, sense(mean.head<3>(), gyro, sigmas_.gyro_noise_rad_sqrt_s, sigmas_.gyro_bias_walk_rad_s_sqrt_s),
           sense(mean.tail<3>(), accel, sigmas_.accel_noise_m_s_sqrt_s, sigmas_.accel_bias_walk_m_s2_sqrt_s)};
