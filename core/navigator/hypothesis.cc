@@ -25,13 +25,6 @@ Filter filter_from(const ImuErrors& errors, const Seed& seed, const Instant& ins
     const Mat3 turn = level_turn_per_metre(body.local);
     change.block<3, 3>(kAttitudeState, kPositionState) = turn;
     change.block<3, 3>(kVelocityState, kPositionState) = -skew(state.velocity_ecef_m_s) * turn;
-    // Near a pole that turn is large, and what is of second order in it counts as noise.
-    const Vec3 down = body.local.down_ecef();
-    const Mat3 rest_rad2 =
-        4 * square(rotate_covariance(turn, seed.position_covariance_ecef_m2).trace()) * down * down.transpose();
-    given.block<3, 3>(kAttitudeState, kAttitudeState) += rest_rad2;
-    given.block<3, 3>(kVelocityState, kVelocityState) +=
-        Mat3::Identity() * rest_rad2.trace() * state.velocity_ecef_m_s.squaredNorm();
   }
   const NavCovariance half = change.lazyProduct(given);
   return {errors, state, half.lazyProduct(change.transpose())};
