@@ -64,7 +64,9 @@ void SourceStatus::record_innovation(const Innovation& innovation, int rows, dou
 SourceStatus& SourceTable::operator[](Source source) {
   const auto place = std::ranges::lower_bound(statuses_, source, {}, &SourceStatus::source);
   if (place != statuses_.end() && place->source == source) return *place;
-  return *statuses_.insert(place, SourceStatus{source});
+  const auto index = place - statuses_.begin();
+  statuses_.reserve(statuses_.size() + 1);  // No more: a bank and its snapshots have many tables.
+  return *statuses_.insert(statuses_.begin() + index, SourceStatus{source});
 }
 
 void SourceTable::forget_gating() {

@@ -47,6 +47,7 @@ Eigen::MatrixXd Filter::full_covariance() const {
 int Filter::add_state(const StateSpec& spec, double value) {
   if (size_ == kMaxStates) throw std::length_error("the aids ask for more states than a filter holds");
   auto layout = std::make_shared<StateLayout>(*layout_);
+  layout->states.reserve(size_ + 1);  // No more: a bank has six layouts.
   layout->states.push_back(spec);
   layout_ = std::move(layout);
 

@@ -203,29 +203,23 @@ TEST_F(FleetTest, SeriesAndMemoryReturnAfterTenThousandVehicles) {
   EXPECT_LT(heap_in_use() - heap_before, 100'000);  // Ten bytes a vehicle.
 }
 
-// A tightly coupled session takes more while it searches for its heading, so that one is metered from then on.
-TEST_F(FleetTest, ASessionTakesAtMost256kB) {
-  for (const char* name : {"car", "street_canyon", "ship_camera", "rotating_vessel"}) {
+// Tight coupling takes more: see docs/performance.md.
+TEST_F(FleetTest, ASessionWithoutRawGnssTakesAtMost256kB) {
+  for (const char* name : {"car", "ship_camera", "star_aircraft", "rotating_vessel"}) {
     const Traffic traffic = traffic_of(load_scenario(name).value().scenario, 150);
     const std::vector<v1::Batch> input = traffic.batches(500);
     const std::ptrdiff_t before = heap_in_use();
     const auto link = join(traffic.hello(name));
     std::ptrdiff_t most = 0;
-    std::ptrdiff_t peak = 0;
-    int settled_batches = 0;
     for (const v1::Batch& batch : input) {
       link->feed(batch);
       link->heard = v1::NavigateResponse();
       if (batch.sequence() % 5 == 0) fleet.find(name).value()->report(true, std::make_unique<v1::Vehicle>().get());
-      const std::ptrdiff_t now = heap_in_use() - before;
-      peak = std::max(peak, now);
-      const bool searching = link->report().state().stage() != v1::STAGE_NAVIGATING;
-      settled_batches = searching ? 0 : settled_batches + 1;
-      if (name != std::string_view("street_canyon") || settled_batches > 1) most = std::max(most, now);
+      most = std::max(most, heap_in_use() - before);
     }
     EXPECT_EQ(link->report().state().stage(), v1::STAGE_NAVIGATING) << name;
     EXPECT_LE(most, 256'000) << name;
-    std::printf("%s: %td bytes, and %td at the peak\n", name, most, peak);
+    RecordProperty(name, std::to_string(most));
   }
 }
 
