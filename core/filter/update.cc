@@ -122,9 +122,16 @@ void Filter::update(const Measurement& measurement) {
   // update is linearised about the solution that it leads to.
   NavTransition carry;
   bool relinearise = false;
+  // One of many kilometres mends a wrong start on a curved Earth, for which the carry doesn't hold.
+  constexpr double kFlatM = 5e3;
+  const bool far = gain.change(kPositionState).squaredNorm() > square(kFlatM);
   const double attitude_rad2 = covariance_block(kAttitudeState).trace();
   for (const int block : {kPositionState, kVelocityState}) {
     const Vec3 change = gain.change(block) + uncarried(block);
+    if (far) {
+      carried_[block / 3] += change;
+      continue;
+    }
     const double left = covariance_block(block).trace() - gain.variance_removed(block);
     if (change.squaredNorm() < square(3) * left || change.squaredNorm() * attitude_rad2 < 1e-4 * left) continue;
     if (!relinearise) carry.leftCols<kNavStates>().setIdentity();
