@@ -12,7 +12,7 @@ absl::StatusOr<Travel> parse_travel(int axis, std::string_view text) {
   const size_t comma = text.find(',');
   const std::optional<double> min_deg = parse_number(text.substr(0, comma));
   const std::optional<double> max_deg = comma == text.npos ? std::nullopt : parse_number(text.substr(comma + 1));
-  if (!min_deg || !max_deg || !(*min_deg <= 0 && *max_deg >= 0)) {
+  if (!min_deg || !max_deg || *min_deg > 0 || *max_deg < 0) {
     return invalid("--{}-travel-deg: '{}' is not MIN,MAX with zero between them, such as -180,360", axis_name(axis),
                    text);
   }
