@@ -99,7 +99,7 @@ double Atmosphere::klobuchar_m(const KlobucharTerms& terms, const Vec3& directio
   return obliquity * (kNightDelayM + kLightSpeedMS * std::max(cubic(terms.alpha, magnetic_lat), 0.0) * daytime);
 }
 
-// By Galileo's "NTCM G Ionospheric Model Description", issue 1.0. The pierce point is a vector, so the poles work.
+// By Galileo's "NTCM G Ionospheric Model Description" (1.0). The pierce point is a vector, so the poles work.
 double Atmosphere::ntcm_m(const Vec3& direction_ned) const {
   constexpr double kShellRatio = 6371.0 / (6371 + 450);
   constexpr double kMetresPerTecu = 40.3e16 / square(1575.42e6);
