@@ -1,43 +1,20 @@
 #include "core/aiding/sources.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace navd {
-
-std::string_view name_of(Source source) {
-  static constexpr std::array<std::string_view, kSourceCount> kNames = {"imu",
-                                                                        "gnss_position",
-                                                                        "gnss_velocity",
-                                                                        "pseudorange",
-                                                                        "range_rate",
-                                                                        "altimeter",
-                                                                        "zero_velocity",
-                                                                        "zero_rate",
-                                                                        "no_sideslip",
-                                                                        "hold_position",
-                                                                        "master_position",
-                                                                        "master_velocity",
-                                                                        "master_attitude",
-                                                                        "star_attitude",
-                                                                        "star_altitude",
-                                                                        "star_fix",
-                                                                        "gimbal"};
-  return kNames[static_cast<int>(source)];
-}
 
 std::string_view name_of(Fate fate) {
   static constexpr std::array<std::string_view, kFateCount> kNames = {"fused", "gated", "late", "invalid", "unused"};
   return kNames[static_cast<int>(fate)];
 }
 
-bool is_constraint(Source source) {
-  return source == Source::kZeroVelocity || source == Source::kZeroRate || source == Source::kNoSideslip ||
-         source == Source::kHoldPosition;
-}
-
 void SourceStatus::record(TimeNs time_ns, Fate fate, std::string_view reason) {
   ++counts[static_cast<int>(fate)];
   last_fate = fate;
+  if (time_ns / kSecondNs != last_time_ns / kSecondNs) peak_gate_ratio = 0;
+  if (fate == Fate::kFused || fate == Fate::kGated) peak_gate_ratio = std::max(peak_gate_ratio, last_gate_ratio);
   last_time_ns = time_ns;
   if (!reason.empty()) last_reason = reason;
   if (fate == Fate::kFused) {
@@ -54,6 +31,7 @@ void SourceStatus::record_innovation(const Innovation& innovation, int rows, dou
   constexpr double kRecentRows = 100;
   last_rows = rows;
   last_innovation = innovation;
+  last_gate_ratio = static_cast<float>(std::sqrt(std::min(innovation.nis / gate, 1e12)));  // It may be infinite.
   recent_rows = std::min(recent_rows + rows, kRecentRows);
   recent_nis += (std::min(innovation.nis, gate) - recent_nis * rows) / recent_rows;
   if (innovation.nis > gate) return;

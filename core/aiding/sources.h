@@ -10,29 +10,9 @@
 
 #include "core/filter/measurement.h"
 #include "core/geo/time.h"
+#include "core/sensors/source.h"
 
 namespace navd {
-
-enum class Source {
-  kImu,
-  kGnssPosition,
-  kGnssVelocity,
-  kPseudorange,
-  kRangeRate,
-  kAltimeter,
-  kZeroVelocity,
-  kZeroRate,
-  kNoSideslip,
-  kHoldPosition,
-  kMasterPosition,
-  kMasterVelocity,
-  kMasterAttitude,
-  kStarAttitude,
-  kStarAltitude,
-  kStarFix,
-  kGimbal,
-};
-inline constexpr int kSourceCount = static_cast<int>(Source::kGimbal) + 1;
 
 enum class Fate {
   kFused,
@@ -43,12 +23,8 @@ enum class Fate {
 };
 inline constexpr int kFateCount = static_cast<int>(Fate::kUnused) + 1;
 
-// Lower case with underscores, such as "gnss_position".
-std::string_view name_of(Source source);
+// In lower case.
 std::string_view name_of(Fate fate);
-
-// Whether the filter makes it up from what it knows of the platform, so that its silence is no fault.
-bool is_constraint(Source source);
 
 struct SourceStatus {
   Source source = Source::kImu;
@@ -66,6 +42,9 @@ struct SourceStatus {
   // stated. `recent_rows` is how many rows that mean is worth.
   double recent_nis = 0;
   double recent_rows = 0;
+  // An innovation's size over the gate: the last, and the largest in the second of `last_time_ns`.
+  float last_gate_ratio = 0;
+  float peak_gate_ratio = 0;
   // Over all fused measurements.
   double total_nis = 0;
   std::uint64_t total_rows = 0;

@@ -15,6 +15,7 @@ inline constexpr double kDegreePerHour = kDegree / kHour;
 inline constexpr double kStandardGravity = 9.80665;
 inline constexpr double kMicroG = 1e-6 * kStandardGravity;
 inline constexpr double kPpm = 1e-6;
+inline constexpr double kMicrotesla = 1e-6;
 inline constexpr double kNauticalMile = 1852;
 inline constexpr double kKnot = kNauticalMile / kHour;
 

@@ -7,6 +7,7 @@
 #include "core/geo/earth.h"
 #include "core/gimbal/settings.h"
 #include "core/gnss/settings.h"
+#include "core/sensors/auxiliary.h"
 #include "core/sensors/imu.h"
 #include "core/sensors/settings.h"
 
@@ -42,6 +43,8 @@ struct Config {
   std::optional<MasterSettings> master;
   CelestialSettings celestial;
   std::optional<GimbalSettings> gimbal;
+  ImuRanges imu_ranges;
+  AuxiliarySettings auxiliary;
 };
 
 }  // namespace navd

@@ -65,7 +65,8 @@ void Hypothesis::apply(const Config& config, const Reading& reading, Fusion& fus
                  [&](const GnssFix& fix) { gnss.apply(fix, fusion); }, apply_ranges,
                  [&](const StarAttitude& attitude) { celestial.ensure(config.celestial).apply(attitude, fusion); },
                  [&](const StarSights& sights) { celestial.ensure(config.celestial).apply(sights, fusion); },
-                 [&](const AltimeterReading& height) { apply_altimeter(height, fusion); }},
+                 [&](const AltimeterReading& height) { apply_altimeter(height, fusion); },
+                 [&]<AuxiliaryReading T>(const T&) { fusion.refuse(T::kSource, Fate::kUnused, "no aid takes it"); }},
       reading);
 }
 

@@ -1,17 +1,16 @@
 // Everything that a vehicle can send.
 #pragma once
 
-#include <variant>
-
 #include "core/celestial/observation.h"
 #include "core/gimbal/angles.h"
 #include "core/gnss/observation.h"
+#include "core/sensors/auxiliary.h"
 #include "core/sensors/imu.h"
 #include "core/sensors/readings.h"
 
 namespace navd {
 
-using Input = std::variant<ImuSample, GnssFix, AltimeterReading, MasterSolution, RawGnssEpoch, GnssNavigationData,
-                           StarAttitude, StarSights, GimbalAngles>;
+using Input = VariantWithAuxiliary<ImuSample, GnssFix, AltimeterReading, MasterSolution, RawGnssEpoch,
+                                   GnssNavigationData, StarAttitude, StarSights, GimbalAngles>;
 
 }  // namespace navd

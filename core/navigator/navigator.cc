@@ -92,6 +92,7 @@ absl::Status Navigator::add(const Input& input) {
           [&](const GimbalAngles& angles) { return parts.observe({angles.time_ns, Source::kGimbal, angles}); },
           [&](const StarAttitude& stars) { return parts.observe({stars.time_ns, Source::kStarAttitude, stars}); },
           [&](const StarSights& sights) { return parts.observe({sights.time_ns, Source::kStarAltitude, sights}); },
+          [&]<AuxiliaryReading T>(const T& reading) { return parts.observe({reading.time_ns, T::kSource, reading}); },
           [&](const MasterSolution& master) {
             if (!parts.config.master) {
               return parts.refuse(Source::kMasterVelocity, Fate::kInvalid, "the configuration has no master section");

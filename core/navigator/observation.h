@@ -14,8 +14,8 @@ namespace navd {
 using SharedEpoch = std::shared_ptr<const PreparedEpoch>;
 
 // Those of one instant are applied in this order, whatever order they came in.
-using Reading =
-    std::variant<GimbalAngles, MasterSolution, AltimeterReading, StarAttitude, GnssFix, SharedEpoch, StarSights>;
+using Reading = VariantWithAuxiliary<GimbalAngles, MasterSolution, AltimeterReading, StarAttitude, GnssFix, SharedEpoch,
+                                     StarSights>;
 
 struct Observation {
   TimeNs time_ns = 0;

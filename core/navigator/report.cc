@@ -70,6 +70,9 @@ Solution solution_of(const Estimator& estimator) {
 
   solution.place = body.local.place;
   solution.position_sigma_ned_m = sigmas_in(ecef_R_ned, position_m2);
+  if (const double product_m2 = solution.position_sigma_ned_m.head<2>().prod(); product_m2 > 0) {
+    solution.position_correlation_ne = ecef_R_ned.col(0).dot(position_m2 * ecef_R_ned.col(1)) / product_m2;
+  }
   solution.velocity_ned_m_s = {
       ecef_R_ned.transpose() * state.velocity_ecef_m_s,
       sigmas_in(ecef_R_ned, covariance.block<3, 3>(kVelocityState, kVelocityState) + spread.velocity_ecef_m2_s2)};

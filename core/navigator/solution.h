@@ -32,6 +32,7 @@ struct Solution {
 
   std::optional<Geodetic> place;
   Vec3 position_sigma_ned_m = Vec3::Zero();
+  double position_correlation_ne = 0;  // Between the north and east errors.
   std::optional<Estimate> velocity_ned_m_s;
 
   // Until `heading_known`, only roll and pitch mean anything.

@@ -80,12 +80,21 @@ struct Advice {
   std::string text;
 };
 
+// What the filter has learnt of a sensor or of its installation, such as a scale error or a lever arm.
+struct Calibration {
+  std::string name;  // As in the covariance.
+  std::string unit;
+  double value = 0;
+  double sigma = 0;
+};
+
 struct Health {
   HealthLevel level = HealthLevel::kAligning;  // That of the worst reason.
   std::vector<HealthReason> reasons;           // The worst first.
   std::vector<Advice> advice;
   std::vector<SourceHealth> sources;
   std::shared_ptr<const Observability> observability;  // Null until the filter has run for a few seconds.
+  std::vector<Calibration> calibrations;
 };
 
 // Lower case with underscores.

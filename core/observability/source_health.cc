@@ -25,31 +25,15 @@ constexpr double kLargeNis = 2;
 constexpr double kSmallNis = 0.25;
 constexpr double kWildNis = 9;
 
-constexpr std::array<std::string_view, 5> kSensorNames = {"GNSS", "the altimeter", "the master", "the star tracker",
-                                                          "the star sensor"};
 constexpr int kNoSensor = -1;
 
-int sensor_of(Source source) {
-  switch (source) {
-    case Source::kGnssPosition:
-    case Source::kGnssVelocity:
-    case Source::kPseudorange:
-    case Source::kRangeRate:
-      return 0;
-    case Source::kAltimeter:
-      return 1;
-    case Source::kMasterPosition:
-    case Source::kMasterVelocity:
-    case Source::kMasterAttitude:
-      return 2;
-    case Source::kStarAttitude:
-      return 3;
-    case Source::kStarAltitude:
-    case Source::kStarFix:
-      return 4;
-    default:
-      return kNoSensor;
-  }
+// A sensor goes by the number of its first source.
+int sensor_index(Source source) {
+  const std::string_view sensor = sensor_of(source);
+  if (sensor.empty()) return kNoSensor;
+  int first = 0;
+  while (sensor_of(static_cast<Source>(first)) != sensor) ++first;
+  return first;
 }
 
 Consistency consistency_of(const SourceStatus& status) {
@@ -119,10 +103,10 @@ SourceFindings judge_sources(std::span<const SourceStatus> statuses, TimeNs now_
   SourceFindings findings;
   std::vector<SourceHealth>& verdicts = findings.sources;
   verdicts.reserve(statuses.size());
-  std::array<SensorRecord, kSensorNames.size()> sensors;
+  std::array<SensorRecord, kSourceCount> sensors;
   for (std::size_t i = 0; i < statuses.size(); ++i) {
     verdicts.push_back(judge_source(statuses[i], now_ns, window));
-    const int index = sensor_of(statuses[i].source);
+    const int index = sensor_index(statuses[i].source);
     if (index == kNoSensor) continue;
     SensorRecord& sensor = sensors[index];
     if (sensor.newest == nullptr || statuses[i].last_time_ns > sensor.newest->last_time_ns)
@@ -142,11 +126,11 @@ SourceFindings judge_sources(std::span<const SourceStatus> statuses, TimeNs now_
     const bool too_early = !filter_runs || (window != nullptr && since_s + kSlackS >= window->age_s() &&
                                             since_s < kPatienceWithoutRhythmS);
     if (too_early && sensor.newest->last_fate == Fate::kUnused) continue;
-    findings.reasons.push_back(lost_sensor(kSensorNames[i], sensor, now_ns, any_fusing));
+    findings.reasons.push_back(lost_sensor(sensor_of(sensor.newest->source), sensor, now_ns, any_fusing));
     findings.all_lost = !any_fusing;
   }
   for (std::size_t i = 0; i < statuses.size(); ++i) {
-    const int index = sensor_of(statuses[i].source);
+    const int index = sensor_index(statuses[i].source);
     if (index != kNoSensor && !sensors[index].fusing) continue;
     std::optional<HealthReason> fault = source_fault(statuses[i], verdicts[i], now_ns);
     if (fault) {

@@ -1,6 +1,8 @@
 // What an IMU gives, and how good it is.
 #pragma once
 
+#include <optional>
+
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
 
@@ -30,6 +32,12 @@ struct ImuErrors {
   double gyro_scale = 0;
   double accel_scale = 0;
   double gyro_misalignment_rad = 0;
+};
+
+// The largest readings that the IMU can give, where they are known.
+struct ImuRanges {
+  std::optional<double> gyro_rad_s;
+  std::optional<double> accel_m_s2;
 };
 
 }  // namespace navd

@@ -28,6 +28,9 @@ struct GnssSettings {
   double velocity_lag_sigma_s = 0.1;
   double time_offset_sigma_s = 0.02;
   double error_correlation_s = 0;  // How long position errors persist. Zero takes them as white.
+  double lever_arm_sigma_m = 0;    // Above zero, the lever arm is estimated from fixes.
+  double delay_s = 0;              // By how much fixes are known to be older than their stamps.
+  double velocity_lag_s = 0;       // By how much their velocities are known to be older still.
 };
 
 struct MasterSettings {

@@ -1,10 +1,13 @@
 #include "proto/convert/config.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/sensors/imu_grades.h"
+#include "proto/convert/auxiliary.h"
 #include "proto/convert/celestial.h"
 #include "proto/convert/fields.h"
 #include "proto/convert/gimbal.h"
@@ -17,22 +20,34 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-constexpr bool kRequired = true;
-
-SettingTable imu_table(Config& config) {
+SettingTable imu_table(Config& config, bool required) {
   ImuErrors& imu = config.imu;
   return {
-      {"gyro_noise_deg_per_sqrt_h", &imu.gyro_noise_rad_sqrt_s, 0, 1e3, kDegree / kSqrtHour, kRequired},
-      {"accel_noise_ug_per_sqrt_hz", &imu.accel_noise_m_s_sqrt_s, 0, 1e6, kMicroG, kRequired},
-      {"gyro_bias_deg_per_h", &imu.gyro_bias_rad_s, 0, 1e6, kDegreePerHour, kRequired},
-      {"accel_bias_ug", &imu.accel_bias_m_s2, 0, 1e6, kMicroG, kRequired},
+      {"gyro_noise_deg_per_sqrt_h", &imu.gyro_noise_rad_sqrt_s, 0, 1e3, kDegree / kSqrtHour, required},
+      {"accel_noise_ug_per_sqrt_hz", &imu.accel_noise_m_s_sqrt_s, 0, 1e6, kMicroG, required},
+      {"gyro_bias_deg_per_h", &imu.gyro_bias_rad_s, 0, 1e6, kDegreePerHour, required},
+      {"accel_bias_ug", &imu.accel_bias_m_s2, 0, 1e6, kMicroG, required},
       {"gyro_bias_walk_deg_per_h_per_sqrt_h", &imu.gyro_bias_walk_rad_s_sqrt_s, 0, 1e6, kDegreePerHour / kSqrtHour},
       {"accel_bias_walk_ug_per_sqrt_h", &imu.accel_bias_walk_m_s2_sqrt_s, 0, 1e6, kMicroG / kSqrtHour},
       {"gyro_scale_ppm", &imu.gyro_scale, 0, 2e5, kPpm},
       {"accel_scale_ppm", &imu.accel_scale, 0, 2e5, kPpm},
       {"gyro_misalignment_arcsec", &imu.gyro_misalignment_rad, 0, 36000, kArcsecond},
       {"mounting_rpy_deg", &config.imu_mounting_rpy_rad, -360, 360, kDegree},
+      {"gyro_range_deg_s", &config.imu_ranges.gyro_rad_s, 1, 1e5, kDegree},
+      {"accel_range_g", &config.imu_ranges.accel_m_s2, 1.1, 1e5, kStandardGravity},
   };
+}
+
+SettingTable ungraded_imu_table(Config& config) { return imu_table(config, true); }
+
+absl::Status read_imu(const v1::ImuConfig& message, Config& config) {
+  static_assert(static_cast<int>(ImuGrade::kNavigation) + 1 == v1::IMU_GRADE_NAVIGATION);
+  if (!v1::ImuGrade_IsValid(message.grade()))
+    return invalid("grade: is not consumer, industrial, tactical or navigation");
+  const bool graded = message.grade() != v1::IMU_GRADE_UNSPECIFIED;
+  if (graded) config.imu = errors_of(static_cast<ImuGrade>(message.grade() - 1));
+  const absl::Status status = read_settings(message, imu_table(config, !graded));
+  return absl::EndsWith(status.message(), "is required") ? invalid("{} without a grade", message_of(status)) : status;
 }
 
 SettingTable initial_table(InitialState& initial) {
@@ -70,6 +85,9 @@ SettingTable gnss_table(GnssSettings& gnss) {
       {"velocity_lag_sigma_s", &gnss.velocity_lag_sigma_s, 0, 1},
       {"time_offset_sigma_s", &gnss.time_offset_sigma_s, 0, 1},
       {"error_correlation_s", &gnss.error_correlation_s, 0, 1e5},
+      {"lever_arm_sigma_m", &gnss.lever_arm_sigma_m, 0, 100},
+      {"delay_s", &gnss.delay_s, -60, 60},
+      {"velocity_lag_s", &gnss.velocity_lag_s, -1, 1},
   };
 }
 
@@ -159,7 +177,7 @@ absl::StatusOr<Config> from_proto(const v1::VehicleConfig& message) {
     config.platform = static_cast<Platform>(message.platform() - 1);
   }
   check.present("imu", message.has_imu());
-  check.nested("imu", read_settings(message.imu(), imu_table(config)));
+  check.nested("imu", read_imu(message.imu(), config));
   check.nested("initial", read_initial(message.initial(), config.initial));
   check.nested("filter", read_settings(message.filter(), filter_table(config.filter)));
   check.nested("constraints", read_settings(message.constraints(), constraints_table(config.constraints)));
@@ -172,12 +190,14 @@ absl::StatusOr<Config> from_proto(const v1::VehicleConfig& message) {
   read_section(check, "raw_gnss", from_proto(message.raw_gnss()), config.raw_gnss);
   read_section(check, "celestial", from_proto(message.celestial()), config.celestial);
   if (message.has_gimbal()) read_section(check, "gimbal", from_proto(message.gimbal()), config.gimbal);
-  return check.result(std::move(config));
+  NAVD_RETURN_IF_ERROR(check.status());
+  NAVD_ASSIGN_OR_RETURN(config.auxiliary, read_auxiliary_settings(message));
+  return config;
 }
 
 void to_proto(const Config& config, v1::VehicleConfig* out) {
   out->set_platform(static_cast<v1::Platform>(static_cast<int>(config.platform) + 1));
-  write_settings(config, imu_table, out->mutable_imu());
+  write_settings(config, ungraded_imu_table, out->mutable_imu());
   write_initial(config.initial, out->mutable_initial());
   write_settings(config.filter, filter_table, out->mutable_filter());
   write_settings(config.constraints, constraints_table, out->mutable_constraints());
@@ -186,6 +206,7 @@ void to_proto(const Config& config, v1::VehicleConfig* out) {
   to_proto(config.raw_gnss, out->mutable_raw_gnss());
   to_proto(config.celestial, out->mutable_celestial());
   if (config.gimbal) to_proto(*config.gimbal, out->mutable_gimbal());
+  write_auxiliary_settings(config.auxiliary, out);
 
   if (out->initial().ByteSizeLong() == 0) out->clear_initial();
   if (out->filter().ByteSizeLong() == 0) out->clear_filter();

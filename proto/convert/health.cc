@@ -64,6 +64,13 @@ void to_proto(const Health& health, v1::Health* out) {
   }
   for (const Advice& advice : health.advice) advice_to_proto(advice, out->add_advice());
   for (const SourceHealth& source : health.sources) source_to_proto(source, out->add_sources());
+  for (const Calibration& calibration : health.calibrations) {
+    v1::Calibration* added = out->add_calibrations();
+    added->set_name(calibration.name);
+    added->set_unit(calibration.unit);
+    added->set_value(calibration.value);
+    added->set_sigma(calibration.sigma);
+  }
   if (health.observability) to_proto(*health.observability, out->mutable_observability());
 }
 

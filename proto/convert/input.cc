@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "proto/convert/auxiliary.h"
 #include "proto/convert/celestial.h"
 #include "proto/convert/fields.h"
 #include "proto/convert/gimbal.h"
@@ -133,6 +134,7 @@ struct Appender {
   void operator()(const StarAttitude& input) const { to_proto(input, next()->mutable_star_attitude()); }
   void operator()(const StarSights& input) const { to_proto(input, next()->mutable_star_sights()); }
   void operator()(const GimbalAngles& input) const { to_proto(input, next()->mutable_gimbal()); }
+  void operator()(const AuxiliaryReading auto& input) const { auxiliary_to_proto(input, next()); }
 };
 
 }  // namespace
@@ -183,6 +185,7 @@ absl::StatusOr<Input> from_proto(const v1::Input& message) {
     case v1::Input::kGimbal:
       return as_input(message, from_proto(message.gimbal()));
     default:
+      if (auxiliary_label(message)) return as_input(message, auxiliary_from_proto(message));
       return invalid("kind: the input is empty, or of a kind that this navd doesn't know");
   }
 }
@@ -208,6 +211,7 @@ InputLabel label_of(const v1::Input& message) {
     case v1::Input::kGimbal:
       return {"gimbal", Source::kGimbal, message.gimbal().time_ns()};
     default:
+      if (const auto label = auxiliary_label(message)) return {label->field, label->source, label->time_ns};
       return {"kind"};
   }
 }

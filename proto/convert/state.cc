@@ -49,6 +49,7 @@ void to_proto(const Solution& solution, v1::State* out) {
   if (solution.place) {
     to_proto(*solution.place, out->mutable_position());
     to_proto(solution.position_sigma_ned_m, out->mutable_position_sigma_ned_m());
+    out->set_position_correlation_ne(solution.position_correlation_ne);
   }
   if (solution.velocity_ned_m_s) write_estimate(*solution.velocity_ned_m_s, out->mutable_velocity_ned_m_s());
   if (solution.ned_q_body) write_attitude(solution, out->mutable_attitude());
@@ -83,6 +84,7 @@ void to_proto(const SourceStatus& status, v1::SourceStatus* out) {
     out->add_last_innovation_sigma(status.last_innovation.sigma[row]);
   }
   if (status.recent_rows > 0) out->set_recent_nis(status.recent_nis);
+  if (status.peak_gate_ratio > 0) out->set_gate_ratio(status.peak_gate_ratio);
 }
 
 void to_proto(const Reset& reset, v1::Reset* out) {

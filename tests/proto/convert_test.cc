@@ -77,6 +77,8 @@ v1::VehicleConfig config_with_every_key() {
     }
   }
   config.mutable_filter()->set_gate_sigmas(4);
+  config.mutable_imu()->set_gyro_range_deg_s(250);
+  config.mutable_imu()->set_accel_range_g(4);
   config.mutable_initial()->set_time_gps_s(1457000000.25);
   return config;
 }
