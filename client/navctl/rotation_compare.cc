@@ -24,6 +24,7 @@ struct CompareArguments {
   double hours = 24;
   int seeds = 20;
   double imu_rate_hz = 10;
+  std::optional<double> misalignment_arcsec;
   std::string out;
 };
 
@@ -41,7 +42,11 @@ struct Contender {
 };
 
 absl::StatusOr<Scenario> scenario_with(const std::string& sequence, const CompareArguments& arguments) {
-  NAVD_ASSIGN_OR_RETURN(const ScenarioFile plain, load_scenario(arguments.scenario));
+  const std::string imu = arguments.misalignment_arcsec
+                              ? fmt::format("imu: {{gyro_misalignment_arcsec: {}}}, ", *arguments.misalignment_arcsec)
+                              : "";
+  NAVD_ASSIGN_OR_RETURN(const ScenarioFile plain,
+                        load_scenario(arguments.scenario, fmt::format("{{vehicle: {{{}}}}}", imu)));
   const Config& config = plain.scenario.config;
   if (!config.gimbal || !plain.scenario.sensors.contains("gimbal")) {
     return invalid("the scenario {} has no gimbal", arguments.scenario);
@@ -53,8 +58,8 @@ absl::StatusOr<Scenario> scenario_with(const std::string& sequence, const Compar
     moves = sequence_text(chosen);
   }
   const std::string changes = fmt::format(
-      "{{vehicle: {{gimbal: {{sequence: '{}'}}}}, imu: {{rate_hz: {}}}, sensors: {{gimbal: {{rate_hz: {}}}}}}}", moves,
-      arguments.imu_rate_hz, arguments.imu_rate_hz);
+      "{{vehicle: {{{}gimbal: {{sequence: '{}'}}}}, imu: {{rate_hz: {}}}, sensors: {{gimbal: {{rate_hz: {}}}}}}}", imu,
+      moves, arguments.imu_rate_hz, arguments.imu_rate_hz);
   NAVD_ASSIGN_OR_RETURN(ScenarioFile file, load_scenario(arguments.scenario, changes));
   file.scenario.config.filter.health = false;
   if (moves.empty()) {
@@ -85,8 +90,22 @@ absl::Status run_seed(int seed, int seeds, Contender& contender) {
   return absl::OkStatus();
 }
 
+// How the RMS differs from another's on the same seeds, with the standard error of that difference.
+std::string paired_difference(const std::vector<double>& own_m2, const std::vector<double>& other_m2) {
+  const auto seeds = static_cast<double>(own_m2.size());
+  const double own_m = std::sqrt(std::reduce(own_m2.begin(), own_m2.end()) / seeds);
+  const double other_m = std::sqrt(std::reduce(other_m2.begin(), other_m2.end()) / seeds);
+  if (own_m2.size() < 2) return fmt::format("{:+.0f}", own_m - other_m);
+  // To first order, a seed moves each RMS by its square over twice that RMS.
+  double scatter_m2 = 0;
+  for (size_t seed = 0; seed < own_m2.size(); ++seed) {
+    scatter_m2 += square((own_m2[seed] / own_m - other_m2[seed] / other_m - (own_m - other_m)) / 2);
+  }
+  return fmt::format("{:+.0f} +- {:.0f}", own_m - other_m, std::sqrt(scatter_m2 / (seeds * (seeds - 1))));
+}
+
 std::string comparison_text(const std::vector<Contender>& contenders) {
-  TextTable table({"SEQUENCE", ">RMS m", ">REPORTED m", ">AT END m", ">WORST SEED m", ">BEATS ROW ABOVE", "MOVES"});
+  TextTable table({"SEQUENCE", ">RMS m", ">REPORTED m", ">AT END m", ">WORST SEED m", ">TO ROW ABOVE m", "MOVES"});
   const Contender* above = nullptr;
   for (const Contender& contender : contenders) {
     const auto metres = [](double square_m2) { return fmt::format("{:.0f}", std::sqrt(square_m2)); };
@@ -96,14 +115,9 @@ std::string comparison_text(const std::vector<Contender>& contenders) {
       mean.sigma_m2 += check.sigma_m2 / static_cast<double>(contender.by_time.size());
     }
     const std::vector<double>& seeds = contender.by_seed_m2;
-    std::string wins;
-    if (above != nullptr) {
-      const int count =
-          std::inner_product(seeds.begin(), seeds.end(), above->by_seed_m2.begin(), 0, std::plus(), std::less());
-      wins = fmt::format("{} of {}", count, seeds.size());
-    }
+    const std::string change = above == nullptr ? "" : paired_difference(seeds, above->by_seed_m2);
     table.add_row({contender.name, metres(mean.error_m2), metres(mean.sigma_m2),
-                   metres(contender.by_time.back().error_m2), metres(std::ranges::max(seeds)), wins,
+                   metres(contender.by_time.back().error_m2), metres(std::ranges::max(seeds)), change,
                    contender.scenario.config.gimbal.value_or(GimbalSettings()).sequence});
     above = &contender;
   }
@@ -149,10 +163,12 @@ void define_rotation_compare(Command command) {
   command.option("--hours", &arguments->hours, "The length of each run.").between(0.1, 1000);
   command.option("--seeds", &arguments->seeds, "Each sequence meets the same IMUs.").between(1, 10'000);
   command.option("--imu-rate-hz", &arguments->imu_rate_hz, "Of the IMU and the encoders.").between(5, 1000);
+  command.option("--gyro-misalignment-arcsec", &arguments->misalignment_arcsec, "In place of the scenario's.")
+      .between(0, 3600);
   command.option("--out", &arguments->out, "Also write the RMS over the seeds against time, as CSV.");
   command.footer(
       "Prints horizontal position errors: the RMS over all time and seeds, the filter's own sigma likewise,\n"
-      "the RMS at the end, and the RMS over time of the worst seed.");
+      "the RMS at the end, the RMS over time of the worst seed, and the change in RMS with its standard error.");
   command.on_run([arguments] { return compare_sequences(*arguments); });
 }
 
