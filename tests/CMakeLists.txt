@@ -8,7 +8,7 @@ target_link_libraries(navd_test_support PUBLIC navd_core GTest::gtest GTest::gmo
 set_source_files_properties(support/paths.cc PROPERTIES COMPILE_DEFINITIONS
   "NAVD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NAVD_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 
-set(upper_layers navd_server navd_formats navd_client navd_proto)
+set(upper_layers navd_server navd_formats navd_client navd_proto $<TARGET_NAME_IF_EXISTS:navd_live>)
 
 # Each folder of tests is one program: core/geo becomes core_geo_test.
 file(GLOB_RECURSE folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cc)
@@ -31,10 +31,18 @@ foreach(folder ${folders})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 ENVIRONMENT "RC_PARAMS=seed=1")
 endforeach()
 
-navd_sources(sources benchmarks)
+file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cc)
 add_executable(navd_bench ${sources})
 set_target_properties(navd_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(navd_bench PRIVATE navd_test_support ${upper_layers} benchmark::benchmark)
+
+# Folders with other kinds of test, or programs of their own.
+file(GLOB_RECURSE lists CONFIGURE_DEPENDS */CMakeLists.txt)
+list(FILTER lists EXCLUDE REGEX "/(outside|node_modules)/|^${CMAKE_CURRENT_LIST_FILE}$")
+foreach(list ${lists})
+  cmake_path(GET list PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
 
 # Scores on recordings, in process and through navd.
 function(navd_evaluate mode)

@@ -1,0 +1,17 @@
+# Each NAME_fuzz.cc is a libFuzzer program. As a test it makes a short seeded run from seeds/NAME.
+if(NOT NAVD_SANITIZE)
+  return()
+endif()
+file(GLOB targets CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_fuzz.cc)
+list(TRANSFORM targets REPLACE "_fuzz\\.cc$" "")
+foreach(name ${targets})
+  add_executable(${name}_fuzz ${name}_fuzz.cc)
+  set_target_properties(${name}_fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(${name}_fuzz PRIVATE navd_test_support ${upper_layers})
+  target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
+  # New finds go into the first folder, which keeps them out of the source.
+  set(corpus ${CMAKE_CURRENT_BINARY_DIR}/corpus/${name})
+  file(MAKE_DIRECTORY ${corpus})
+  file(GLOB seeds seeds/${name})
+  add_test(NAME Fuzz.${name} COMMAND ${name}_fuzz -seed=1 -runs=20000 -max_total_time=5 -timeout=30 ${corpus} ${seeds})
+endforeach()
