@@ -8,6 +8,7 @@
 #include "core/aiding/fusion.h"
 #include "core/aiding/seed.h"
 #include "core/aiding/star_attitude.h"
+#include "core/base/stored.h"
 #include "core/celestial/observation.h"
 #include "core/celestial/report.h"
 #include "core/celestial/settings.h"
@@ -43,6 +44,9 @@ class CelestialAid {
   PositionRecovery position_recovery_;
   AttitudeRecovery attitude_recovery_;
   std::shared_ptr<const CelestialReport> report_;  // Shared, to keep snapshots cheap.
+
+  NAVD_STORED(states_, sky_, position_recovery_, attitude_recovery_, report_);
+  NAVD_NOT_STORED(settings_);
 };
 
 }  // namespace navd

@@ -6,6 +6,7 @@
 
 #include "core/aiding/fusion.h"
 #include "core/aiding/star_attitude.h"
+#include "core/base/stored.h"
 #include "core/celestial/fix.h"
 
 namespace navd {
@@ -24,6 +25,8 @@ class Doubt {
  private:
   TimeNs since_ns_ = 0;
   int count_ = 0;
+
+  NAVD_STORED(since_ns_, count_);
 };
 
 // The gate can't tell by itself: a wrong position may still fit one star, and a misidentified star never fits. So the
@@ -41,9 +44,13 @@ class PositionRecovery {
     PositionCircle circle;
     Vec3 up_ecef = Vec3::UnitZ();  // Where the filter was.
     bool fused = true;
+
+    NAVD_STORED(time_ns, circle, up_ecef, fused);
   };
   std::array<Sight, 5> sights_;
   Doubt doubt_;
+
+  NAVD_STORED(sights_, doubt_);
 };
 
 // The filter gives way to a tracker that is off by a steady rotation, unless the accelerometers speak against it.
@@ -54,6 +61,8 @@ class AttitudeRecovery {
  private:
   Vec3 last_residual_ecef_rad_ = Vec3::Zero();
   Doubt doubt_;
+
+  NAVD_STORED(last_residual_ecef_rad_, doubt_);
 };
 
 // Puts the filter at a fix, and announces it.

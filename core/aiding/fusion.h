@@ -9,6 +9,7 @@
 
 #include "core/aiding/body.h"
 #include "core/aiding/sources.h"
+#include "core/base/stored.h"
 #include "core/filter/filter.h"
 
 namespace navd {
@@ -17,6 +18,8 @@ namespace navd {
 struct Reset {
   TimeNs time_ns = 0;
   std::string reason;
+
+  NAVD_STORED(time_ns, reason);
 };
 
 // What the aids of one filter leave behind.
@@ -25,6 +28,8 @@ struct Ledger {
   double log_likelihood = 0;
   std::vector<Reset> resets;           // Not yet announced.
   std::optional<std::string> restart;  // Why alignment should start again.
+
+  NAVD_STORED(sources, log_likelihood, resets, restart);
 };
 
 // The filter's present surroundings, which are the same for each aid.

@@ -4,6 +4,7 @@
 #include "core/aiding/fusion.h"
 #include "core/aiding/lock_out.h"
 #include "core/aiding/seed.h"
+#include "core/base/stored.h"
 #include "core/sensors/readings.h"
 #include "core/sensors/settings.h"
 
@@ -34,6 +35,14 @@ class GnssFixAid {
   Vec3 persistent_m2_ = Vec3::Zero();
   TimeNs last_fix_ns_ = 0;
   LockOutRecovery recovery_;
+
+  NAVD_STORED(time_offset_, velocity_lag_, persistent_error_, persistent_m2_, last_fix_ns_, recovery_);
+  NAVD_NOT_STORED(settings_);
+  void check_stored(StoredCheck& check) const {
+    check.optional_states(time_offset_);
+    check.optional_states(velocity_lag_);
+    check.optional_states(persistent_error_, 3);
+  }
 };
 
 }  // namespace navd

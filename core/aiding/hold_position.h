@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/aiding/fusion.h"
+#include "core/base/stored.h"
 #include "core/sensors/settings.h"
 
 namespace navd {
@@ -20,6 +21,10 @@ class HoldPositionAid {
   double sigma_m_;
   Vec3 anchor_ecef_m_;
   int anchor_;
+
+  NAVD_STORED(anchor_ecef_m_, anchor_);
+  NAVD_NOT_STORED(sigma_m_);
+  void check_stored(StoredCheck& check) const { check.states(anchor_, 3); }
 };
 
 }  // namespace navd

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/aiding/fusion.h"
+#include "core/base/stored.h"
 
 namespace navd {
 
@@ -17,6 +18,8 @@ class LockOutRecovery {
  private:
   std::optional<TimeNs> last_ns_;
   int relapses_ = 0;
+
+  NAVD_STORED(last_ns_, relapses_);
 };
 
 }  // namespace navd

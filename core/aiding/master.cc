@@ -213,4 +213,12 @@ void MasterAid::match_attitude(const MasterSolution& master, Fusion& fusion) con
   fusion.fuse(Source::kMasterAttitude, measurement);
 }
 
+void MasterAid::check_stored(StoredCheck& check) const {
+  check.states(lever_arm_, 3);
+  check.optional_states(mounting_, 3);
+  check.optional_states(flexure_, 3);
+  check.optional_states(delay_);
+  check.require(settings_.match_attitude == (mounting_ != kNoState), "it doesn't suit the configuration");
+}
+
 }  // namespace navd

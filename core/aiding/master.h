@@ -4,6 +4,7 @@
 #include "core/aiding/fusion.h"
 #include "core/aiding/lock_out.h"
 #include "core/aiding/seed.h"
+#include "core/base/stored.h"
 #include "core/sensors/readings.h"
 #include "core/sensors/settings.h"
 
@@ -42,6 +43,11 @@ class MasterAid {
   TimeNs next_position_ns_ = 0;
   std::optional<Mat3> master_R_body_;
   LockOutRecovery recovery_;
+
+  NAVD_STORED(lever_arm_, mounting_, flexure_, delay_, reset_count_, master_resets_, next_position_ns_, master_R_body_,
+              recovery_);
+  NAVD_NOT_STORED(settings_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/aiding/fusion.h"
+#include "core/base/stored.h"
 #include "core/inertial/vibration.h"
 #include "core/sensors/settings.h"
 
@@ -25,6 +26,12 @@ class NoSideslipAid {
   int slip_;
   int squat_;
   TimeNs resume_ns_ = 0;
+
+  NAVD_STORED(yaw_, pitch_, axle_, slip_, squat_, resume_ns_);
+  NAVD_NOT_STORED(sigma_m_s_);
+  void check_stored(StoredCheck& check) const {
+    for (const int state : {yaw_, pitch_, axle_, slip_, squat_}) check.states(state);
+  }
 };
 
 }  // namespace navd

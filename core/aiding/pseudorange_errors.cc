@@ -119,4 +119,11 @@ void RangeErrorPool::forget_all(Filter& filter) {
   for (const Holder& holder : holders_) filter.reset_state(holder.state, 0, std::sqrt(holder.variance_m2));
 }
 
+void RangeErrorPool::check_stored(StoredCheck& check) const {
+  for (const Holder& holder : holders_) check.optional_states(holder.state);
+  for (const int state : free_states_) check.states(state);
+  const auto held = std::ranges::count_if(holders_, [](const Holder& holder) { return holder.state != kNoState; });
+  check.require(state_count_ == held + std::ssize(free_states_), "its states don't add up");
+}
+
 }  // namespace navd

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/filter/filter.h"
 #include "core/gnss/range.h"
 
@@ -30,6 +31,8 @@ class RangeErrorPool {
     int state;  // kNoState once it has lost it.
     TimeNs seen_ns;
     double variance_m2;  // That the error would have if nothing measured it.
+
+    NAVD_STORED(satellite, state, seen_ns, variance_m2);
   };
 
   void drive(const RawGnssSettings& settings, double span_s, std::span<const Range* const> in_view, Filter& filter);
@@ -41,6 +44,9 @@ class RangeErrorPool {
   int state_count_ = 0;
   std::optional<TimeNs> last_epoch_ns_;
   double whitening_ = 1;
+
+  NAVD_STORED(holders_, free_states_, state_count_, last_epoch_ns_, whitening_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

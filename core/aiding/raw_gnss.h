@@ -8,6 +8,7 @@
 #include "core/aiding/lock_out.h"
 #include "core/aiding/pseudorange_errors.h"
 #include "core/aiding/raw_gnss_clock.h"
+#include "core/base/stored.h"
 #include "core/gnss/integrity.h"
 #include "core/gnss/prepared_epoch.h"
 
@@ -35,6 +36,8 @@ class RawGnssAid {
 
     TimeNs since_ns = 0;
     int epochs = 0;
+
+    NAVD_STORED(since_ns, epochs);
   };
 
   void fuse(const PreparedEpoch& epoch, Fusion& fusion);
@@ -62,6 +65,9 @@ class RawGnssAid {
   Quarrel velocity_quarrel_;
   LockOutRecovery recovery_;
   std::shared_ptr<const GnssReport> report_;
+
+  NAVD_STORED(clock_, range_errors_, excluded_, leaked_, position_quarrel_, velocity_quarrel_, recovery_, report_);
+  NAVD_NOT_STORED(settings_, limits_, lever_arm_body_m_);
 };
 
 }  // namespace navd

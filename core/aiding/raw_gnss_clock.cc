@@ -133,4 +133,11 @@ void ReceiverClock::forget_drift(Filter& filter) const {
   filter.reset_state(drift_, filter.value(drift_), kUnknownDriftMS);
 }
 
+void ReceiverClock::check_stored(StoredCheck& check) const {
+  check.require(own_time_scale_ >= 0 && own_time_scale_ < kTimeScales, "there is no such time scale");
+  check.optional_states(bias_);
+  if (started()) check.states(drift_);
+  for (const int state : system_biases_) check.optional_states(state);
+}
+
 }  // namespace navd

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "core/aiding/pseudorange.h"
+#include "core/base/stored.h"
 #include "core/gnss/range_fit.h"
 
 namespace navd {
@@ -50,6 +51,9 @@ class ReceiverClock {
   int own_time_scale_ = 0;  // The one that `bias_` is against.
   std::array<int, kTimeScales> system_biases_ = {kNoState, kNoState, kNoState};
   std::uint32_t jumps_ = 0;
+
+  NAVD_STORED(bias_, drift_, own_time_scale_, system_biases_, jumps_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/geo/rotation.h"
 
 namespace navd {
@@ -17,6 +18,9 @@ struct Seed {
   std::optional<Mat3> ecef_R_imu;
   Mat3 attitude_covariance_ecef_rad2 = Mat3::Zero();
   bool attitude_is_local = false;  // It is known against the local axes, and so shares the position's error.
+
+  NAVD_STORED(arm_body_m, position_ecef_m, position_covariance_ecef_m2, velocity_ecef_m_s,
+              velocity_covariance_ecef_m2_s2, ecef_R_imu, attitude_covariance_ecef_rad2, attitude_is_local);
 };
 
 }  // namespace navd

@@ -61,4 +61,11 @@ const SourceStatus& SourceTable::operator[](Source source) const {
   return place == statuses_.end() ? kUnheard : *place;
 }
 
+void SourceTable::check_stored(StoredCheck& check) const {
+  check.require(std::ranges::is_sorted(statuses_, {}, &SourceStatus::source), "the sources are out of order");
+  for (const SourceStatus& status : statuses_) {
+    check.require(status.last_rows >= 0 && status.last_rows <= 3, "a measurement has up to three rows");
+  }
+}
+
 }  // namespace navd

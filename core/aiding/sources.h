@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/filter/measurement.h"
 #include "core/geo/time.h"
 #include "core/sensors/source.h"
@@ -53,6 +54,9 @@ struct SourceStatus {
   [[nodiscard]] bool fused_since(TimeNs time_ns) const { return last_fused_ns && *last_fused_ns >= time_ns; }
   void record(TimeNs time_ns, Fate fate, std::string_view reason = {});
   void record_innovation(const Innovation& innovation, int rows, double gate);
+
+  NAVD_STORED(source, counts, last_fate, last_time_ns, last_reason, last_fused_ns, gated_since_ns, gated_in_a_row,
+              last_rows, last_innovation, recent_nis, recent_rows, total_nis, total_rows);
 };
 
 // Holds only the sources that were heard from, since it is copied with each snapshot.
@@ -67,6 +71,9 @@ class SourceTable {
 
  private:
   std::vector<SourceStatus> statuses_;  // In the order of Source.
+
+  NAVD_STORED(statuses_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

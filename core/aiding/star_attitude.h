@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/aiding/body.h"
+#include "core/base/stored.h"
 #include "core/celestial/observation.h"
 #include "core/celestial/settings.h"
 #include "core/filter/filter.h"
@@ -12,6 +13,12 @@ namespace navd {
 struct CelestialStates {
   int ut1 = kNoState;
   int tracker_mounting = kNoState;  // A rotation vector in the tracker's axes.
+
+  NAVD_STORED(ut1, tracker_mounting);
+  void check_stored(StoredCheck& check) const {
+    check.optional_states(ut1);
+    check.optional_states(tracker_mounting, 3);
+  }
 };
 
 // The IMU's attitude according to the tracker.

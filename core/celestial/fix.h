@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/base/status.h"
+#include "core/base/stored.h"
 #include "core/celestial/report.h"
 #include "core/celestial/star.h"
 #include "core/geo/earth.h"
@@ -24,6 +25,8 @@ struct PositionCircle {
 
   // The circle for an observer who has since moved from one vertical to another.
   [[nodiscard]] PositionCircle advanced(const Vec3& from_up_ecef, const Vec3& to_up_ecef) const;
+
+  NAVD_STORED(star_ecef, altitude_rad, sigma_rad, channel);
 };
 
 struct FixOptions {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/celestial/star.h"
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
@@ -16,12 +17,16 @@ struct StarAttitude {
   Quat gcrs_q_tracker = Quat::Identity();
   double sigma_rad = 0;                       // About each axis across the boresight.
   std::optional<double> boresight_sigma_rad;  // Without it, the settings say how much larger it is.
+
+  NAVD_STORED(time_ns, gcrs_q_tracker, sigma_rad, boresight_sigma_rad);
 };
 
 struct StarAltitude {
   Star star;
   double altitude_rad = 0;  // Free of refraction, dip and index error.
   double sigma_rad = 0;
+
+  NAVD_STORED(star, altitude_rad, sigma_rad);
 };
 
 inline constexpr int kMostStarAltitudes = 64;
@@ -30,6 +35,11 @@ inline constexpr int kMostStarAltitudes = 64;
 struct StarSights {
   TimeNs time_ns = 0;
   std::vector<StarAltitude> altitudes;
+
+  NAVD_STORED(time_ns, altitudes);
+  void check_stored(StoredCheck& check) const {
+    check.require(std::ssize(altitudes) <= kMostStarAltitudes, "it has too many altitudes");
+  }
 };
 
 }  // namespace navd

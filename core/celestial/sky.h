@@ -1,8 +1,7 @@
 // Apparent places of stars in Earth-fixed axes, through ERFA's IAU 2006/2000A models.
 #pragma once
 
-#include <limits>
-
+#include "core/base/stored.h"
 #include "core/celestial/settings.h"
 #include "core/celestial/star.h"
 #include "core/geo/earth.h"
@@ -30,7 +29,7 @@ class Sky {
 
  private:
   struct SlowTerms {
-    TimeNs slot = std::numeric_limits<TimeNs>::min();
+    TimeNs slot = -1;  // None yet.
     double years_since_j2000 = 0;
     Vec3 barycentric_position_au = Vec3::Zero();
     Vec3 from_sun = Vec3::Zero();
@@ -38,6 +37,9 @@ class Sky {
     Vec3 velocity_c = Vec3::Zero();
     double inverse_lorentz_factor = 1;
     Mat3 cirs_R_gcrs = Mat3::Identity();
+
+    NAVD_STORED(slot, years_since_j2000, barycentric_position_au, from_sun, sun_distance_au, velocity_c,
+                inverse_lorentz_factor, cirs_R_gcrs);
   };
   static SlowTerms slow_terms(TimeNs slot);
 
@@ -46,6 +48,8 @@ class Sky {
   SlowTerms slow_;
   Mat3 ecef_R_gcrs_ = Mat3::Identity();
   Vec3 observer_velocity_ecef_c_ = Vec3::Zero();
+
+  NAVD_STORED(ut1_minus_gps_s_, ecef_R_tirs_, slow_, ecef_R_gcrs_, observer_velocity_ecef_c_);
 };
 
 // The horizon is the plane that touches the ellipsoid.

@@ -3,6 +3,8 @@
 
 #include <string>
 
+#include "core/base/stored.h"
+
 namespace navd {
 
 // In the ICRS, at epoch J2000.
@@ -15,6 +17,8 @@ struct Star {
   double parallax_rad = 0;
 
   bool operator==(const Star&) const = default;
+
+  NAVD_STORED(name, ra_rad, dec_rad, pm_ra_cosdec_rad_yr, pm_dec_rad_yr, parallax_rad);
 };
 
 }  // namespace navd

@@ -123,4 +123,11 @@ void Filter::shift(int first_state, const Vec3& error) {
   }
 }
 
+void Filter::check_stored(StoredCheck& check) const {
+  check.require(layout_ && size_ == layout_->size() && stride_ == padded(size_) &&
+                    std::ssize(covariance_) == size_ * stride_ && std::ssize(values_) == stride_ &&
+                    std::ssize(correction_) == stride_,
+                "its sizes don't agree");
+}
+
 }  // namespace navd

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/filter/measurement.h"
 #include "core/filter/motion.h"
 #include "core/filter/states.h"
@@ -93,6 +94,10 @@ class Filter {
   std::vector<double> correction_;
   std::array<Vec3, 2> carried_ = {Vec3::Zero(), Vec3::Zero()};  // Of the corrections to position and velocity.
   bool corrected_ = false;
+
+  NAVD_STORED(layout_, state_, motion_, extra_velocity_noise_m2_s3_, extra_attitude_noise_rad2_s_, size_, stride_,
+              covariance_, values_, correction_, carried_, corrected_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

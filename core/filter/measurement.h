@@ -4,6 +4,7 @@
 #include <array>
 #include <span>
 
+#include "core/base/stored.h"
 #include "core/geo/rotation.h"
 
 namespace navd {
@@ -15,6 +16,8 @@ class Row {
   struct Term {
     int state;
     double weight;  // The change of the predicted value with that state's error.
+
+    NAVD_STORED(state, weight);
   };
 
   double residual = 0;  // Measured minus predicted.
@@ -49,6 +52,8 @@ struct Innovation {
   Vec3 sigma = Vec3::Zero();
   double nis = 0;  // Normalised innovation squared. Infinite if the covariance isn't positive.
   double log_determinant = 0;
+
+  NAVD_STORED(residual, sigma, nis, log_determinant);
 };
 
 }  // namespace navd

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "core/base/stored.h"
 #include "core/filter/states.h"
 #include "core/geo/rotation.h"
 
@@ -21,6 +22,8 @@ struct Motion {
   // `ecef_R_imu` is the attitude in the middle of the step, and `dtheta_rad` is relative to inertial space.
   void add_step(double step_s, const Mat3& ecef_R_imu, const Vec3& dtheta_rad, const Vec3& dvel_m_s);
   Motion& operator+=(const Motion& later);
+
+  NAVD_STORED(dt_s, force_ecef_m_s, attitude_s, attitude_force_m_s, attitude_rate_rad, position_ecef_m);
 };
 
 // The mean of F over the motion, where dx/dt = F x.

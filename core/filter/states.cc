@@ -33,4 +33,15 @@ StateLayout::StateLayout(const ImuErrors& errors) : imu(errors) {
   inertial_size = size();
 }
 
+void StateLayout::check_stored(StoredCheck& check) const {
+  const StateLayout fresh(imu);
+  check.require(gyro_scale == fresh.gyro_scale && accel_scale == fresh.accel_scale &&
+                    gyro_misalignment == fresh.gyro_misalignment && inertial_size == fresh.inertial_size,
+                "it doesn't suit the configuration");
+  check.require(size() >= inertial_size && size() <= kMaxStates, "it has too few states or too many");
+  for (const StateSpec& spec : states) {
+    check.require(spec.rate_state >= kNoState && spec.rate_state < size(), "a state's rate is no state");
+  }
+}
+
 }  // namespace navd

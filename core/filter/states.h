@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/sensors/imu.h"
 
 namespace navd {
@@ -29,6 +30,8 @@ struct StateSpec {
   double correlation_time_s = std::numeric_limits<double>::infinity();
   int rate_state = kNoState;
   bool nuisance = false;  // Models a sensor's noise, so nobody asks whether it is observable.
+
+  NAVD_STORED(name, unit, sigma, walk_per_sqrt_s, correlation_time_s, rate_state, nuisance);
 };
 
 // A state that keeps its sigma when nothing measures it.
@@ -45,6 +48,10 @@ struct StateLayout {
   int accel_scale = kNoState;
   int gyro_misalignment = kNoState;  // xy, xz, yx, yz, zx, zy: gyro x reads xy times the rate about y.
   int inertial_size = 0;             // The states below this drive the first nine. Aids add theirs above.
+
+  NAVD_STORED(states, gyro_scale, accel_scale, gyro_misalignment, inertial_size);
+  NAVD_NOT_STORED(imu);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

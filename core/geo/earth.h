@@ -1,6 +1,7 @@
 // The WGS 84 Earth: coordinates, the local level frame, rotation and normal gravity.
 #pragma once
 
+#include "core/base/stored.h"
 #include "core/geo/rotation.h"
 
 namespace navd {
@@ -13,6 +14,8 @@ struct Geodetic {
   double lat_rad = 0;
   double lon_rad = 0;
   double height_m = 0;  // Above the ellipsoid.
+
+  NAVD_STORED(lat_rad, lon_rad, height_m);
 };
 
 // A place with its north-east-down axes.

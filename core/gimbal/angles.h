@@ -5,6 +5,7 @@
 #include <array>
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
 
@@ -22,6 +23,8 @@ struct ServoStatus {
   PerAxis setpoint_rad{};   // Never wrapped, so it also counts the turns of the cable.
   bool moving = false;      // The setpoint is.
   TimeNs last_move_ns = 0;  // The start time of the last move that it began, or zero.
+
+  NAVD_STORED(setpoint_rad, moving, last_move_ns);
 };
 
 struct GimbalAngles {
@@ -31,6 +34,8 @@ struct GimbalAngles {
   std::optional<ServoStatus> servo;  // Absent if the gimbal takes no commands, as in a recording.
 
   [[nodiscard]] PerAxis both_rad() const { return {outer_rad, inner_rad}; }
+
+  NAVD_STORED(time_ns, outer_rad, inner_rad, servo);
 };
 
 inline const char* axis_name(int axis) { return axis == kOuterAxis ? "outer" : "inner"; }

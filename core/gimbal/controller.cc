@@ -297,4 +297,11 @@ GimbalReport GimbalController::report() const {
   return report;
 }
 
+void GimbalController::check_stored(StoredCheck& check) const {
+  const bool moves_left = moves_begun_ + std::int64_t{sent_ && sent_->next_goal_rad} <= std::ssize(sequence_);
+  check.require(moves_begun_ >= 0 && (task_ != Task::kRun || (!sequence_.empty() && moves_left)),
+                "its sequence has no such move");
+  check.require(!servo_ || reading_ns_, "it has a servo's status but no reading");
+}
+
 }  // namespace navd

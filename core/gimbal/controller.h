@@ -8,6 +8,7 @@
 
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/gimbal/monitor.h"
 #include "core/gimbal/profile.h"
 #include "core/gimbal/search.h"
@@ -50,6 +51,8 @@ class GimbalController {
   struct SentMove {
     GimbalProfile profile;
     std::optional<PerAxis> next_goal_rad;  // Set for the next move of the sequence. Others go to `goal_rad_`.
+
+    NAVD_STORED(profile, next_goal_rad);
   };
 
   void follow_servo(TimeNs time_ns, const ServoStatus& servo);
@@ -100,6 +103,12 @@ class GimbalController {
   TimeNs fault_ns_ = 0;
   TimeNs repeat_ns_ = 0;
   std::optional<GimbalCommand> command_;
+
+  NAVD_STORED(monitor_, task_, held_, fault_, refusal_, sequence_, next_sequence_, moves_begun_, goal_rad_, cycles_,
+              missed_moves_, missed_in_a_row_, uncancelled_, now_ns_, reading_ns_, measured_rad_, servo_,
+              tracking_error_rad_, sent_, moving_, last_end_ns_, fault_ns_, repeat_ns_, command_);
+  NAVD_NOT_STORED(settings_, budget_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/gimbal/report.h"
 #include "core/gimbal/settings.h"
 
@@ -27,6 +28,8 @@ class GimbalMonitor {
     double good_measured_rad = 0;  // At the last reading that was close to the profile.
     double good_expected_rad = 0;
     double earlier_rad = 0;  // At `earlier_ns_`.
+
+    NAVD_STORED(allowed, good_measured_rad, good_expected_rad, earlier_rad);
   };
 
   std::optional<GimbalFault> check_travel(int axis, double measured_rad);
@@ -36,6 +39,9 @@ class GimbalMonitor {
   GimbalSettings settings_;
   std::array<Axis, 2> axes_;
   std::optional<TimeNs> earlier_ns_;  // The start of the span over which rates are measured.
+
+  NAVD_STORED(axes_, earlier_ns_);
+  NAVD_NOT_STORED(settings_);
 };
 
 }  // namespace navd

@@ -7,6 +7,7 @@
 #include <array>
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/gimbal/angles.h"
 #include "core/gimbal/settings.h"
 #include "core/sensors/mount_pose.h"
@@ -46,6 +47,8 @@ class GimbalMount {
     void update(double dt_s, double angle_rad, double variance);
     void learn_jerk(double dt_s, double angle_rad, double variance);
     [[nodiscard]] Guess after(double dt_s, double horizon_s) const;
+
+    NAVD_STORED(state, covariance, jerk_density, mean_surprise);
   };
 
   // The size of what is too quick in the gyros' rate to be a gimbal's move or a vehicle's manoeuvre.
@@ -57,6 +60,8 @@ class GimbalMount {
     void add(double dt_s, double rate_rad_s);
     [[nodiscard]] double rate_variance() const;
     [[nodiscard]] double angle_variance() const;
+
+    NAVD_STORED(slow_rad_s, slow_remainder_rad_s, median_rad_s);
   };
 
   struct Axis {
@@ -69,6 +74,8 @@ class GimbalMount {
     double corner_rad_s = 0;  // What a change of slope may have put into that.
     double reading_rad = 0;   // The last, unwrapped.
     bool still = false;
+
+    NAVD_STORED(gimbal, vehicle, vibration, gyro_rad, mean_rad_s, gyro_rad_s, corner_rad_s, reading_rad, still);
   };
 
   [[nodiscard]] bool gyros_cover(TimeNs time_ns) const;
@@ -86,6 +93,9 @@ class GimbalMount {
   double reading_interval_s_ = 0;
   double step_s_ = 0;
   bool vehicle_tracked_ = false;  // The gyros covered the last reading.
+
+  NAVD_STORED(axes_, reading_ns_, gyro_ns_, reading_interval_s_, step_s_, vehicle_tracked_);
+  NAVD_NOT_STORED(platform_R_imu_, encoder_variance_, max_rate_rad_s_, max_accel_rad_s2_);
 };
 
 }  // namespace navd

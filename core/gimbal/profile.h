@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/gimbal/angles.h"
 
 namespace navd {
@@ -50,12 +51,16 @@ struct GimbalProfile {
 
   [[nodiscard]] TimeNs end_ns() const;
   [[nodiscard]] GimbalMotion at(TimeNs time_ns) const;
+
+  NAVD_STORED(start_ns, from_rad, to_rad, rate_rad_s, accel_rad_s2);
 };
 
 struct GimbalCommand {
   TimeNs issued_ns = 0;
   TimeNs expires_ns = 0;              // A move that arrives later is ignored. A stop never expires.
   std::optional<GimbalProfile> move;  // Without one, the command is to stop.
+
+  NAVD_STORED(issued_ns, expires_ns, move);
 };
 
 }  // namespace navd

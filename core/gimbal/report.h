@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "core/base/stored.h"
 #include "core/gimbal/angles.h"
 
 namespace navd {
@@ -19,6 +20,8 @@ struct GimbalFault {
   enum class Kind { kStall, kTracking, kLimit, kSilentEncoders };
   Kind kind = Kind::kTracking;
   std::string reason;
+
+  NAVD_STORED(kind, reason);
 };
 
 struct GimbalReport {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/base/status.h"
+#include "core/base/stored.h"
 #include "core/gimbal/angles.h"
 #include "core/gimbal/settings.h"
 
@@ -34,6 +35,9 @@ struct HalfTurn {
   [[nodiscard]] double turn_rad() const;  // As the encoder sees it: pi or -pi.
   [[nodiscard]] std::string name() const;
   bool operator==(const HalfTurn&) const = default;
+
+  NAVD_STORED(from, axis, positive);
+  void check_stored(StoredCheck& check) const { check.require(axis <= kInnerAxis, "a gimbal has two axes"); }
 };
 
 using Sequence = std::vector<HalfTurn>;

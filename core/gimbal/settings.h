@@ -6,6 +6,7 @@
 #include <limits>
 #include <string>
 
+#include "core/base/stored.h"
 #include "core/base/units.h"
 
 namespace navd {
@@ -17,6 +18,8 @@ struct Travel {
 
   [[nodiscard]] bool limited() const { return std::isfinite(min_rad) || std::isfinite(max_rad); }
   [[nodiscard]] bool contains(double angle_rad) const { return angle_rad >= min_rad && angle_rad <= max_rad; }
+
+  NAVD_STORED(min_rad, max_rad);
 };
 
 // Of the outer axis, then the inner.

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/base/status.h"
+#include "core/base/stored.h"
 #include "core/geo/earth.h"
 #include "core/gnss/observation.h"
 
@@ -12,6 +13,8 @@ namespace navd {
 struct IonosphereTerms {
   std::optional<KlobucharTerms> klobuchar;
   std::optional<GalileoIonosphereTerms> galileo;
+
+  NAVD_STORED(klobuchar, galileo);
 };
 
 // Names the first term that is beyond what its message can hold.

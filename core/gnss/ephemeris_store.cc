@@ -43,4 +43,11 @@ const Ephemeris* EphemerisStore::best(SatelliteId satellite, TimeNs time_ns) con
   return &*std::ranges::min_element(same, {}, [time_ns](const Ephemeris& held) { return misfit(held, time_ns); });
 }
 
+void EphemerisStore::check_stored(StoredCheck& check) const {
+  check.require(std::ranges::is_sorted(ephemerides_, {}, &Ephemeris::satellite), "the ephemerides are out of order");
+  for (const Ephemeris& ephemeris : ephemerides_) {
+    check.require(is_supported(ephemeris.satellite.system), "an ephemeris is of a system that isn't supported");
+  }
+}
+
 }  // namespace navd

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/gnss/observation.h"
 
 namespace navd {
@@ -26,6 +27,10 @@ class EphemerisStore {
  private:
   std::size_t most_per_satellite_;
   std::vector<Ephemeris> ephemerides_;  // Sorted by satellite.
+
+  NAVD_STORED(ephemerides_);
+  NAVD_NOT_STORED(most_per_satellite_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

@@ -10,6 +10,7 @@
 #include <variant>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
 
@@ -28,6 +29,8 @@ struct SatelliteId {
   std::uint8_t number = 0;
 
   auto operator<=>(const SatelliteId&) const = default;
+
+  NAVD_STORED(system, number);
 };
 
 // Names such as "G05" or "E26".
@@ -48,6 +51,8 @@ struct SatelliteState {
   Vec3 velocity_ecef_m_s = Vec3::Zero();
   double clock_bias_m = 0;  // How far the signal's clock is ahead, with relativity and group delay.
   double clock_drift_m_s = 0;
+
+  NAVD_STORED(position_ecef_m, velocity_ecef_m_s, clock_bias_m, clock_drift_m_s);
 };
 
 // Bounds on input. They leave room for a receiver clock that is seconds off.
@@ -101,6 +106,10 @@ struct Ephemeris {
   double cis_rad = 0;
 
   bool operator==(const Ephemeris&) const = default;
+
+  NAVD_STORED(satellite, healthy, issue, toe_ns, toc_ns, accuracy_m, af0_s, af1_s_s, af2_s_s2, group_delay_s,
+              sqrt_a_sqrt_m, eccentricity, m0_rad, delta_n_rad_s, omega0_rad, omega_dot_rad_s, i0_rad, i_dot_rad_s,
+              perigee_rad, cuc_rad, cus_rad, crc_m, crs_m, cic_rad, cis_rad);
 };
 
 // The ionosphere as GPS broadcasts it, in seconds and semicircles.
@@ -109,6 +118,8 @@ struct KlobucharTerms {
   std::array<double, 4> beta = {};
 
   bool operator==(const KlobucharTerms&) const = default;
+
+  NAVD_STORED(alpha, beta);
 };
 
 // The ionosphere as Galileo broadcasts it, in solar flux units and degrees.
@@ -116,6 +127,8 @@ struct GalileoIonosphereTerms {
   std::array<double, 3> ai = {};
 
   bool operator==(const GalileoIonosphereTerms&) const = default;
+
+  NAVD_STORED(ai);
 };
 
 struct GnssNavigationData {

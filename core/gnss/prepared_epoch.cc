@@ -51,4 +51,19 @@ GnssReport report_of(const PreparedEpoch& epoch) {
   return report;
 }
 
+void PreparedEpoch::check_stored(StoredCheck& check) const {
+  for (const Range& range : ranges) {
+    check.require(is_supported(range.satellite.system) && (range.state || !range.is_candidate()),
+                  "a range in use has no orbit");
+  }
+  if (!single_point) return;
+  const auto check_tags = [&](const RangeFit& fit) {
+    for (const RangeFit::Influence& row : fit.rows) {
+      check.require(row.tag >= 0 && row.tag < std::ssize(ranges), "its fix uses a range that it doesn't have");
+    }
+  };
+  check_tags(single_point->position_fit);
+  if (single_point->velocity_fit) check_tags(*single_point->velocity_fit);
+}
+
 }  // namespace navd

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/gnss/range.h"
 #include "core/gnss/range_fit.h"
 #include "core/sensors/readings.h"
@@ -17,6 +18,8 @@ struct SinglePoint {
   double clock_bias_m = 0;  // Against the first time scale in use.
   Dop dop;
   std::optional<ProtectionLevels> protection;
+
+  NAVD_STORED(position_ecef_m, ecef_R_ned, position_fit, velocity_fit, clock_bias_m, dop, protection);
 };
 
 struct PreparedEpoch {
@@ -39,6 +42,10 @@ struct PreparedEpoch {
 
   // How long before `time_ns` the signals arrived.
   [[nodiscard]] double early_s(double clock_bias_m) const { return (clock_bias_m - unstamped_bias_m) / kLightSpeedMS; }
+
+  NAVD_STORED(time_ns, ranges, satellites_skipped, ionosphere, viewed_from_ecef_m, unstamped_bias_m, rates_absurd,
+              rate_noise_scale, rate_scatter, spare_rates, single_point, fix);
+  void check_stored(StoredCheck& check) const;
 };
 
 // What is known of each satellite before any solution, in the order of the epoch's ranges.

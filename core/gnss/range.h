@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "core/base/stored.h"
 #include "core/gnss/atmosphere.h"
 #include "core/gnss/line_of_sight.h"
 #include "core/gnss/report.h"
@@ -21,6 +22,8 @@ struct RangeView {
   double rate_sigma_m_s = 1;
 
   [[nodiscard]] double sigma_m() const { return std::sqrt(square(white_sigma_m) + square(persistent_sigma_m)); }
+
+  NAVD_STORED(elevation_rad, azimuth_rad, delay_m, delay_rate_m_s, white_sigma_m, persistent_sigma_m, rate_sigma_m_s);
 };
 
 struct Range {
@@ -44,6 +47,8 @@ struct Range {
   [[nodiscard]] double rate_residual_m_s(const LineOfSight& sight) const {
     return *range_rate_m_s - (sight.range_rate_m_s + view.delay_rate_m_s - state->clock_drift_m_s);
   }
+
+  NAVD_STORED(satellite, signal, use, pseudorange_m, range_rate_m_s, cn0_db_hz, state, accuracy_m, view);
 };
 
 // Works out the view of each range that has a state, and applies the elevation mask.

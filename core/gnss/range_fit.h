@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/gnss/observation.h"
 
 namespace navd {
@@ -30,6 +31,8 @@ struct RangeFit {
     double sigma;     // Of that residual. Zero if the other rows can't check this one.
     // Without this row, the solution moves by `shift * residual / sigma`, and its covariance grows by shift shift'.
     Vec3 shift;
+
+    NAVD_STORED(tag, residual, sigma, shift);
   };
 
   Vec3 correction;
@@ -38,6 +41,8 @@ struct RangeFit {
   int redundancy;        // Rows beyond the unknowns.
   bool every_row_spare;  // The coordinates can be solved without any one row.
   std::vector<Influence> rows;
+
+  NAVD_STORED(correction, covariance, offsets, redundancy, every_row_spare, rows);
 };
 
 // Empty if the rows don't fix the coordinates.

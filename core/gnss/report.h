@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/gnss/observation.h"
 
 namespace navd {
@@ -33,12 +34,16 @@ struct SatelliteReport {
   // Measured minus predicted from the solution after this epoch.
   std::optional<double> pseudorange_residual_m;
   std::optional<double> range_rate_residual_m_s;
+
+  NAVD_STORED(satellite, use, elevation_rad, azimuth_rad, cn0_db_hz, pseudorange_residual_m, range_rate_residual_m_s);
 };
 
 struct Dop {
   double position = 0;
   double horizontal = 0;
   double vertical = 0;
+
+  NAVD_STORED(position, horizontal, vertical);
 };
 
 // Bounds on the position error. Each fails with at most the configured integrity risk, given that at most one
@@ -46,6 +51,8 @@ struct Dop {
 struct ProtectionLevels {
   double horizontal_m = 0;
   double vertical_m = 0;
+
+  NAVD_STORED(horizontal_m, vertical_m);
 };
 
 struct GnssReport {
@@ -59,6 +66,9 @@ struct GnssReport {
   std::optional<double> clock_bias_m;
   std::optional<double> clock_drift_m_s;
   std::uint32_t clock_jumps = 0;  // Since the filter started.
+
+  NAVD_STORED(time_ns, tight, satellites, satellites_used, satellites_skipped, dop, protection, clock_bias_m,
+              clock_drift_m_s, clock_jumps);
 };
 
 }  // namespace navd

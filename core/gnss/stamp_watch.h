@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/gnss/range.h"
 
 namespace navd {
@@ -21,6 +22,8 @@ class StampWatch {
     SatelliteId satellite;
     double pseudorange_m;
     double range_rate_m_s;
+
+    NAVD_STORED(satellite, pseudorange_m, range_rate_m_s);
   };
 
   void judge_step(double dt_s, std::span<const Range> ranges);
@@ -28,6 +31,8 @@ class StampWatch {
   TimeNs last_ns_ = 0;
   std::vector<Sample> last_;
   double unstamped_m_ = 0;
+
+  NAVD_STORED(last_ns_, last_, unstamped_m_);
 };
 
 }  // namespace navd

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "core/base/stored.h"
 #include "core/inertial/strapdown.h"
 #include "core/sensors/imu.h"
 
@@ -30,6 +31,9 @@ class VibrationMeter {
   int samples_ = 0;
   Vec3 gyro_density_rad2_s_ = Vec3::Zero();
   Vec3 accel_density_m2_s3_ = Vec3::Zero();
+
+  NAVD_STORED(last_rate_slope_, last_force_slope_, rate_sum_, force_sum_, period_s_, samples_, gyro_density_rad2_s_,
+              accel_density_m2_s3_);
 };
 
 // Keeps the mean rate and specific force of the last few periods.
@@ -59,6 +63,11 @@ class QuietDetector {
   ImuStep sum_;
 
   static std::array<Vec3, kPeriods> zeros();
+
+  NAVD_STORED(rates_, forces_, newest_, filled_, last_period_s_, sum_);
+  void check_stored(StoredCheck& check) const {
+    check.require(newest_ >= 0 && newest_ < kPeriods && filled_ >= 0 && filled_ <= kPeriods, "it has no such period");
+  }
 };
 
 }  // namespace navd

@@ -83,4 +83,8 @@ bool Bank::weigh() {
   return front_goes;
 }
 
+void Bank::check_stored(StoredCheck& check) const {
+  check.require(empty() || best_ < hypotheses_.size(), "its best hypothesis is missing");
+}
+
 }  // namespace navd

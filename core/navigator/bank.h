@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/navigator/hypothesis.h"
 #include "core/navigator/starter.h"
 
@@ -19,6 +20,8 @@ class Bank {
   [[nodiscard]] bool searching() const { return hypotheses_.size() > 1; }
   [[nodiscard]] auto begin() { return hypotheses_.begin(); }
   [[nodiscard]] auto end() { return hypotheses_.end(); }
+  [[nodiscard]] auto begin() const { return hypotheses_.begin(); }
+  [[nodiscard]] auto end() const { return hypotheses_.end(); }
   [[nodiscard]] const Hypothesis& front() const { return hypotheses_.front(); }
   [[nodiscard]] const Hypothesis& best() const { return hypotheses_[best_]; }
   [[nodiscard]] Hypothesis& best() { return hypotheses_[best_]; }
@@ -39,6 +42,9 @@ class Bank {
 
   std::vector<Hypothesis> hypotheses_;
   std::size_t best_ = 0;
+
+  NAVD_STORED(hypotheses_, best_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

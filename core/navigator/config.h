@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/base/stored.h"
 #include "core/celestial/settings.h"
 #include "core/geo/earth.h"
 #include "core/gimbal/settings.h"
@@ -22,6 +23,8 @@ struct InitialState {
   Vec3 position_sigma_ned_m = Vec3::Constant(10);
   Vec3 velocity_sigma_ned_m_s = Vec3::Constant(1);
   Vec3 rpy_sigma_rad = Vec3(2, 2, 5) * kDegree;
+
+  NAVD_STORED(time_ns, place, velocity_ned_m_s, rpy_rad, position_sigma_ned_m, velocity_sigma_ned_m_s, rpy_sigma_rad);
 };
 
 struct FilterSettings {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/aiding/standstill.h"
 #include "core/base/overloaded.h"
@@ -95,7 +96,7 @@ void Estimator::open(const TimedStep& step) {
   if (config_->platform != Platform::kLand) return;
   if (!gimbal_) {
     quiet_.add(step.imu.dt_s, platform_R_imu_ * step.imu.dtheta_rad, platform_R_imu_ * step.imu.dvel_m_s);
-  } else if (const std::optional<MountPose> pose = gimbal_->pose_at((time_ns_ + step.end_ns) / 2)) {
+  } else if (const std::optional<MountPose> pose = gimbal_->pose_at(std::midpoint(time_ns_, step.end_ns))) {
     quiet_.add(step.imu.dt_s, pose->body_R_imu * step.imu.dtheta_rad - pose->rate_body_rad_s * step.imu.dt_s,
                pose->body_R_imu * step.imu.dvel_m_s);
   }
@@ -313,6 +314,18 @@ void Estimator::restart(const std::string& reason) {
 void Estimator::begin(TimeNs time_ns) {
   time_ns_ = time_ns;
   if (gimbal_) gimbal_.emplace(config_->gimbal.value_or(GimbalSettings()), platform_R_imu_);
+}
+
+void Estimator::check_stored(StoredCheck& check) const {
+  check.states_fit(0);  // The idle aids have none.
+  check.require(window_.fits(bank_.empty() ? kNavStates : bank_.front().filter.size()),
+                "the window has a state that the filter doesn't");
+  check.require(bank_.empty() || mount(), "it has a filter but no gimbal angles");
+  for (const Hypothesis& hypothesis : bank_) {
+    check.require(static_cast<bool>(hypothesis.master) == config_->master.has_value(),
+                  "it doesn't suit the configuration");
+    check.require(hypothesis.hold.has_value() == bank_.best().hold.has_value(), "only some filters hold their place");
+  }
 }
 
 }  // namespace navd

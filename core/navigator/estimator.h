@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/gimbal/mount.h"
 #include "core/inertial/vibration.h"
 #include "core/navigator/bank.h"
@@ -89,6 +90,12 @@ class Estimator {
 
   std::uint32_t reset_count_ = 0;
   std::vector<Reset> last_resets_;
+
+  NAVD_STORED(time_ns_, next_tick_ns_, raw_rate_rad_s_, gimbal_, vibration_, quiet_, initial_, height_m_, starter_,
+              bank_, window_, idle_ledger_, idle_celestial_, next_hold_ns_, hold_end_ns_, gyrocompassing_, reset_count_,
+              last_resets_);
+  NAVD_NOT_STORED(config_, platform_R_imu_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

@@ -32,6 +32,10 @@ Filter filter_from(const ImuErrors& errors, const Seed& seed, const Instant& ins
 
 }  // namespace
 
+GnssSettings single_point_settings(const Config& config) {
+  return {config.gnss.lever_arm_body_m, 0, 0, config.raw_gnss.range_error_time_s};
+}
+
 Hypothesis::Hypothesis(const Config& config, const Seed& seed, const Instant& instant, Ledger earlier)
     : filter(filter_from(config.imu, seed, instant)), ledger(std::move(earlier)), gnss(config.gnss) {
   if (config.master) master.ensure(*config.master, filter);
@@ -50,9 +54,7 @@ void Hypothesis::apply(const Config& config, const Reading& reading, Fusion& fus
     RawGnssAid& aid = raw_gnss.ensure(config.raw_gnss, config.gnss.lever_arm_body_m);
     if (config.raw_gnss.coupling != Coupling::kLoose) return aid.apply(*epoch, fusion);
     if (epoch->fix) {
-      // Our own fixes have no lag, and their errors last as long as those of the ranges.
-      const GnssSettings settings{config.gnss.lever_arm_body_m, 0, 0, config.raw_gnss.range_error_time_s};
-      single_point.ensure(settings).apply(*epoch->fix, fusion);
+      single_point.ensure(single_point_settings(config)).apply(*epoch->fix, fusion);
       fusion.settle();
     } else {
       fusion.refuse(Source::kGnssPosition, Fate::kUnused, "the satellites in view give no fix");

@@ -10,10 +10,14 @@
 #include "core/aiding/no_sideslip.h"
 #include "core/aiding/raw_gnss.h"
 #include "core/base/boxed.h"
+#include "core/base/stored.h"
 #include "core/navigator/config.h"
 #include "core/navigator/observation.h"
 
 namespace navd {
+
+// For our own fixes, which have no lag, and whose errors last as long as those of the ranges.
+GnssSettings single_point_settings(const Config& config);
 
 struct Hypothesis {
   // The seed has every part set.
@@ -35,6 +39,10 @@ struct Hypothesis {
   Boxed<MasterAid> master;
   std::optional<NoSideslipAid> no_sideslip;
   std::optional<HoldPositionAid> hold;
+
+  NAVD_STORED(filter, ledger, acceleration_ecef_m_s2, gnss, single_point, raw_gnss, celestial, master, no_sideslip,
+              hold);
+  void check_stored(StoredCheck& check) const { check.states_fit(filter.size()); }
 };
 
 }  // namespace navd

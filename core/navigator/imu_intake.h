@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/aiding/sources.h"
+#include "core/base/stored.h"
 #include "core/inertial/strapdown.h"
 #include "core/sensors/imu.h"
 
@@ -14,6 +15,8 @@ struct TimedStep {
   TimeNs end_ns = 0;
   ImuStep imu;
   bool bridges_gap = false;  // Samples are missing from it, so it is partly a guess.
+
+  NAVD_STORED(end_ns, imu, bridges_gap);
 };
 
 class ImuIntake {
@@ -53,6 +56,10 @@ class ImuIntake {
   TimeNs jumped_ns_ = 0;
   int jumped_samples_ = 0;
   std::string reason_;
+
+  NAVD_STORED(start_ns_, last_ns_, step_, usual_dt_s_, steps_, rate_rad_s_, force_m_s2_, known_ago_s_, jumped_ns_,
+              jumped_samples_, reason_);
+  NAVD_NOT_STORED(max_gap_ns_);
 };
 
 }  // namespace navd

@@ -4,10 +4,8 @@
 #include <utility>
 
 #include "core/base/overloaded.h"
-#include "core/gnss/front_end.h"
+#include "core/navigator/parts.h"
 #include "core/navigator/report.h"
-#include "core/navigator/timeline.h"
-#include "core/observability/assessor.h"
 
 namespace navd {
 namespace {
@@ -26,41 +24,12 @@ void merge_refusals(const SourceStatus& refused, SourceStatus& status) {
 
 }  // namespace
 
-struct Navigator::Parts {
-  explicit Parts(const Config& given) : config(given), imu(given.filter.max_imu_gap_s), timeline(config, intake) {
-    if (config.initial.time_ns) imu.expect_start(*config.initial.time_ns);
-  }
-
-  [[nodiscard]] const Estimator& estimator() const { return timeline.estimator(); }
-
-  absl::Status refuse(Source source, Fate fate, const std::string& reason) {
-    intake[source].record(estimator().time_ns(), fate, reason);
-    // A duplicate or an early start is no fault of the sender's.
-    return fate == Fate::kUnused ? absl::OkStatus() : absl::OutOfRangeError(reason);
-  }
-
-  absl::Status observe(Observation observation) {
-    const Source source = observation.source;
-    const std::optional<Timeline::Refusal> refusal = timeline.add(std::move(observation));
-    return refusal ? refuse(source, refusal->fate, refusal->reason) : absl::OkStatus();
-  }
-
-  GnssFrontEnd& gnss_front_end() { return front_end ? *front_end : front_end.emplace(config.raw_gnss); }
-
-  const Config config;
-  SourceTable intake;  // The IMU, and all that never reached the estimator. Rewinding leaves it alone.
-  ImuIntake imu;
-  Timeline timeline;
-  std::optional<GnssFrontEnd> front_end;
-  SharedEpoch last_epoch;
-  HealthAssessor assessor;
-  std::uint32_t resets_taken = 0;
-};
-
 Navigator::Navigator(const Config& config) : parts_(std::make_unique<Parts>(config)) {}
 Navigator::Navigator(Navigator&&) noexcept = default;
 Navigator& Navigator::operator=(Navigator&&) noexcept = default;
 Navigator::~Navigator() = default;
+
+const Config& Navigator::config() const { return parts_->config; }
 
 absl::Status Navigator::add(const ImuSample& sample) {
   Parts& parts = *parts_;

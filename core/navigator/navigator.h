@@ -6,6 +6,7 @@
 
 #include "core/aiding/fusion.h"
 #include "core/base/status.h"
+#include "core/base/stored.h"
 #include "core/celestial/report.h"
 #include "core/gnss/report.h"
 #include "core/navigator/config.h"
@@ -23,6 +24,8 @@ class Navigator {
   Navigator(Navigator&&) noexcept;
   Navigator& operator=(Navigator&&) noexcept;
   ~Navigator();
+
+  [[nodiscard]] const Config& config() const;
 
   // IMU samples move time on. Other input may come ahead of them, or behind by up to the late-data window. An error
   // says why input was refused for its time stamp: it is counted, and changes nothing else.
@@ -55,6 +58,8 @@ class Navigator {
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;
+
+  NAVD_STORED(parts_);
 };
 
 }  // namespace navd

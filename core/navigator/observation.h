@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "core/aiding/sources.h"
+#include "core/base/stored.h"
 #include "core/gnss/prepared_epoch.h"
 #include "core/navigator/input.h"
 
@@ -21,6 +22,8 @@ struct Observation {
   TimeNs time_ns = 0;
   Source source = Source::kImu;  // Where its fate is counted if it never reaches an aid.
   Reading reading;
+
+  NAVD_STORED(time_ns, source, reading);
 };
 
 // Whether two observations of one kind and one instant are the same one, sent twice.

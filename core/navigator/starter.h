@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/aiding/seed.h"
+#include "core/base/stored.h"
 #include "core/inertial/strapdown.h"
 #include "core/navigator/config.h"
 #include "core/sensors/mount_pose.h"
@@ -50,6 +51,9 @@ class Starter {
   double levelled_s_ = 0;
   double turned_rad_ = 0;
   Vec3 last_force_imu_m_s2_ = Vec3::Zero();
+
+  NAVD_STORED(initial_, initial_age_s_, initial_ned_R_imu_, seed_, attitude_age_s_, force_imu_m_s_, levelled_s_,
+              turned_rad_, last_force_imu_m_s2_);
 };
 
 }  // namespace navd

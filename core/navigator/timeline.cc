@@ -153,4 +153,24 @@ void Timeline::replay_for(TimeNs late_ns) {
   }
 }
 
+void Timeline::check_stored(StoredCheck& check) const {
+  if (!check.require(
+          std::ranges::is_sorted(observations_, {}, order_of) && std::ranges::is_sorted(steps_, {}, &TimedStep::end_ns),
+          "its input is out of order")) {
+    return;
+  }
+  const TimeNs now_ns = estimator_.time_ns();
+  const auto due = std::ranges::upper_bound(observations_, now_ns, {}, &Observation::time_ns) - observations_.begin();
+  check.require(std::cmp_equal(applied_, running_ ? due : 0), "it has applied other observations than those due");
+  check.require(running_ == older_.has_value(), "its first snapshot is missing");
+  check.require(steps_.empty() || steps_.back().end_ns == now_ns, "its steps don't end at its time");
+  for (const Snapshot* snapshot : {&older_, &newer_, &recent_}) {
+    check.require(!*snapshot || (running_ && (*snapshot)->time_ns() <= now_ns), "a snapshot is from the future");
+  }
+  for (const Observation& observation : observations_) {
+    check.require(estimator_.config().master || !std::holds_alternative<MasterSolution>(observation.reading),
+                  "it doesn't suit the configuration");
+  }
+}
+
 }  // namespace navd

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/navigator/estimator.h"
 
 namespace navd {
@@ -51,6 +52,10 @@ class Timeline {
   std::vector<TimedStep> steps_;  // Since the older snapshot.
   std::vector<Observation> observations_;  // Sorted, since the older snapshot.
   std::size_t applied_ = 0;                // The observations from here on wait for the IMU.
+
+  NAVD_STORED(running_, begun_ns_, estimator_, older_, newer_, recent_, steps_, observations_, applied_);
+  NAVD_NOT_STORED(dropped_, window_ns_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

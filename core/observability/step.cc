@@ -108,4 +108,21 @@ void StepBuilder::clear() {
   weights_.clear();
 }
 
+bool Step::fits(int states) const {
+  return std::ranges::all_of(terms_, [&](const Row::Term& term) { return term.state >= 0 && term.state < states; });
+}
+
+void Step::check_stored(StoredCheck& check) const {
+  for (const MeanRow& row : rows_) {
+    check.require(row.first_term >= 0 && row.term_count >= 0 && row.term_count <= Row::kMaxTerms &&
+                      row.first_term <= std::ssize(terms_) - row.term_count,
+                  "a row has terms that the step doesn't");
+  }
+}
+
+void StepBuilder::check_stored(StoredCheck& check) const {
+  check.require(width_ >= kNavStates && width_ <= kMaxStates && weights_.size() == sums_.size() * width_,
+                "its sizes don't agree");
+}
+
 }  // namespace navd

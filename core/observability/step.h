@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/aiding/sources.h"
+#include "core/base/stored.h"
 #include "core/filter/measurement.h"
 #include "core/filter/motion.h"
 
@@ -17,6 +18,8 @@ struct RowKey {
   int index = 0;
 
   bool operator==(const RowKey&) const = default;
+
+  NAVD_STORED(source, channel, index);
 };
 
 // Each row is the mean of all those fused under its key, and counts as one measurement in the middle of the step.
@@ -27,10 +30,15 @@ class Step {
     int first_term = 0;
     int term_count = 0;
     double information = 0;  // The sum of 1 / variance.
+
+    NAVD_STORED(key, first_term, term_count, information);
   };
 
   Motion motion;
   Mat3 body_R_imu = Mat3::Identity();  // At the end.
+
+  // Whether its rows use no state beyond the first `states`.
+  [[nodiscard]] bool fits(int states) const;
 
   void reserve(std::size_t rows, std::size_t terms);
   void add_row(const RowKey& key, double information, std::span<const Row::Term> terms);
@@ -42,6 +50,9 @@ class Step {
  private:
   std::vector<MeanRow> rows_;
   std::vector<Row::Term> terms_;
+
+  NAVD_STORED(motion, body_R_imu, rows_, terms_);
+  void check_stored(StoredCheck& check) const;
 };
 
 // Sums motion and measurements into a step. Once it has met each source, it doesn't allocate.
@@ -52,6 +63,7 @@ class StepBuilder {
   void add_measurement(Source source, const Measurement& measurement);
 
   [[nodiscard]] double span_s() const { return motion_.dt_s; }
+  [[nodiscard]] bool fits(int states) const { return width_ <= states; }
   [[nodiscard]] Step step() const;
   void clear();
 
@@ -60,6 +72,8 @@ class StepBuilder {
     RowKey key;
     double information = 0;
     Vec3 turn = Vec3::Zero();  // What the velocity terms see of an attitude error at the start of the step.
+
+    NAVD_STORED(key, information, turn);
   };
 
   std::size_t find_or_add(const RowKey& key);
@@ -71,6 +85,9 @@ class StepBuilder {
   std::vector<Sum> sums_;
   std::vector<double> weights_;  // `width_` for each sum, weighted by information.
   int width_ = kNavStates;
+
+  NAVD_STORED(motion_, body_R_imu_, sums_, weights_, width_);
+  void check_stored(StoredCheck& check) const;
 };
 
 }  // namespace navd

@@ -56,4 +56,9 @@ std::optional<double> ObservabilityWindow::usual_interval_s(Source source) const
   return interval_s > 0 ? std::optional(interval_s) : std::nullopt;
 }
 
+bool ObservabilityWindow::fits(int states) const {
+  return open_.fits(states) && (!closed_ || closed_->fits(states)) &&
+         std::ranges::all_of(steps(), [&](const SharedStep& step) { return step->fits(states); });
+}
+
 }  // namespace navd

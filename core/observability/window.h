@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/stored.h"
 #include "core/observability/step.h"
 
 namespace navd {
@@ -32,6 +33,9 @@ class ObservabilityWindow {
   // What has come since.
   [[nodiscard]] std::vector<SharedStep> unsettled_steps() const;
 
+  // Whether it speaks of no state beyond the first `states`.
+  [[nodiscard]] bool fits(int states) const;
+
   // How long it has been fed.
   [[nodiscard]] double age_s() const { return clock_s_; }
   // The longest of a source's last few intervals between fused measurements.
@@ -41,6 +45,8 @@ class ObservabilityWindow {
   struct Rhythm {
     double last_s = -1;
     double interval_s = 0;
+
+    NAVD_STORED(last_s, interval_s);
   };
 
   void settle();
@@ -51,6 +57,11 @@ class ObservabilityWindow {
   StepBuilder open_;
   double clock_s_ = 0;
   std::array<Rhythm, kSourceCount> rhythms_;
+
+  NAVD_STORED(settled_, settled_count_, closed_, open_, clock_s_, rhythms_);
+  void check_stored(StoredCheck& check) const {
+    check.require(steps().size() <= 2 * kHopSteps, "it has too many steps");
+  }
 };
 
 }  // namespace navd

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "core/base/status.h"
+#include "core/base/stored.h"
 #include "core/navigator/config.h"
 #include "navd/v1/stream.pb.h"
 
@@ -33,6 +34,8 @@ class GimbalControl {
   void send(v1::NavigateResponse* out);
 
   std::unique_ptr<GimbalController> controller_;
+
+  NAVD_STORED(controller_);
 };
 
 }  // namespace navd

@@ -75,8 +75,8 @@ void Session::process(const v1::Batch& batch, v1::NavigateResponse* out, MasterP
 
 void Session::announce_resets(v1::NavigateResponse* out) {
   for (const Reset& reset : navigator_.take_resets()) {
-    to_proto(reset, &last_reset_.emplace());
-    *out->add_resets() = *last_reset_;
+    last_reset_ = reset;
+    to_proto(reset, out->add_resets());
   }
 }
 
@@ -166,15 +166,19 @@ void Session::publish(TimeNs time_ns, Work& work) {
   }
 }
 
-void Session::report(bool with_covariance, v1::Vehicle* out) const {
+void Session::report_brief(v1::Vehicle* out) const {
   to_proto(navigator_.solution(), out->mutable_state());
-  if (last_reset_) *out->mutable_last_reset() = *last_reset_;
+  if (last_reset_) to_proto(*last_reset_, out->mutable_last_reset());
   for (const SourceStatus& source : navigator_.sources()) to_proto(source, out->add_sources());
   if (const auto transfer = navigator_.transfer()) to_proto(*transfer, out->mutable_transfer());
+  if (gimbal_) gimbal_->report(out->mutable_gimbal());
+}
+
+void Session::report(bool with_covariance, v1::Vehicle* out) const {
+  report_brief(out);
   to_proto(navigator_.health(), out->mutable_health());
   if (const auto gnss = navigator_.gnss()) to_proto(*gnss, out->mutable_raw_gnss());
   if (const auto celestial = navigator_.celestial()) to_proto(*celestial, out->mutable_celestial());
-  if (gimbal_) gimbal_->report(out->mutable_gimbal());
   if (!with_covariance) return;
   if (const auto covariance = navigator_.covariance()) to_proto(*covariance, out->mutable_covariance());
 }

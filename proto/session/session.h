@@ -5,8 +5,10 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "core/base/status.h"
+#include "core/base/stored.h"
 #include "core/navigator/navigator.h"
 #include "navd/v1/stream.pb.h"
 #include "navd/v1/vehicle.pb.h"
@@ -26,6 +28,8 @@ class Slots {
  private:
   TimeNs period_ns_;
   TimeNs taken_ = -1;
+
+  NAVD_STORED(period_ns_, taken_);
 };
 
 // Connects a session to the other vehicles of a server for the length of a batch.
@@ -44,6 +48,13 @@ class Session {
   // An error starts with the path of the key, or with "state_rate_hz".
   static absl::StatusOr<std::unique_ptr<Session>> create(const v1::VehicleConfig& config, double state_rate_hz);
 
+  // All that the session holds, its state rate too, but not its configuration. Loaded with the same configuration, it
+  // carries on bit for bit as this one does. Any bytes are safe to load: the error is DATA_LOSS if they are damaged,
+  // and FAILED_PRECONDITION if they are from a later release. They have no checksum, which is the store's job.
+  [[nodiscard]] std::string save() const;
+  static absl::StatusOr<std::unique_ptr<Session>> load(const Config& config, std::string_view bytes);
+  static absl::StatusOr<std::unique_ptr<Session>> load(const v1::VehicleConfig& config, std::string_view bytes);
+
   Session(const Config& config, double state_rate_hz);
   ~Session();
 
@@ -59,6 +70,8 @@ class Session {
 
   // Fills in all that the session knows. This costs far more than a state does, and changes no later result.
   void report(bool with_covariance, v1::Vehicle* out) const;
+  // The cheap part of that: the state, the last reset, the sources, the transfer and the gimbal.
+  void report_brief(v1::Vehicle* out) const;
 
   [[nodiscard]] const Navigator& navigator() const { return navigator_; }
 
@@ -74,7 +87,9 @@ class Session {
   std::unique_ptr<GimbalControl> gimbal_;
   Slots state_slots_;
   Slots master_slots_{10};
-  std::optional<v1::Reset> last_reset_;
+  std::optional<Reset> last_reset_;
+
+  NAVD_STORED(navigator_, gimbal_, state_slots_, master_slots_, last_reset_);
 };
 
 // Adds a notice to a response, or counts it once there are enough.
