@@ -56,7 +56,8 @@ struct SourceStatus {
   void record_innovation(const Innovation& innovation, int rows, double gate);
 
   NAVD_STORED(source, counts, last_fate, last_time_ns, last_reason, last_fused_ns, gated_since_ns, gated_in_a_row,
-              last_rows, last_innovation, recent_nis, recent_rows, total_nis, total_rows);
+              last_rows, last_innovation, recent_nis, recent_rows, total_nis, total_rows, last_gate_ratio,
+              peak_gate_ratio);
 };
 
 // Holds only the sources that were heard from, since it is copied with each snapshot.

@@ -5,6 +5,7 @@
 #include <optional>
 #include <variant>
 
+#include "core/base/stored.h"
 #include "core/base/units.h"
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
@@ -74,6 +75,8 @@ struct WheelSpeed {
   TimeNs time_ns = 0;
   double speed_m_s = 0;
   double sigma_m_s = 1;
+
+  NAVD_STORED(time_ns, speed_m_s, sigma_m_s);
 };
 
 // In the sensor's axes. At least one is present.
@@ -86,6 +89,8 @@ struct BodyVelocity {
   std::optional<double> z_m_s;
   double sigma_m_s = 1;
   bool through_water = false;  // Otherwise it is over the ground.
+
+  NAVD_STORED(time_ns, x_m_s, y_m_s, z_m_s, sigma_m_s, through_water);
 };
 
 // The direction from the first antenna to the second.
@@ -97,6 +102,8 @@ struct DualAntenna {
   double heading_sigma_rad = 1;
   std::optional<double> pitch_rad;  // Above the horizontal. It comes with its sigma.
   std::optional<double> pitch_sigma_rad;
+
+  NAVD_STORED(time_ns, heading_rad, heading_sigma_rad, pitch_rad, pitch_sigma_rad);
 };
 
 struct MagneticField {
@@ -105,6 +112,8 @@ struct MagneticField {
   TimeNs time_ns = 0;
   Vec3 field_t = Vec3::Zero();  // In the sensor's axes.
   double sigma_t = 1;
+
+  NAVD_STORED(time_ns, field_t, sigma_t);
 };
 
 struct AirPressure {
@@ -113,6 +122,8 @@ struct AirPressure {
   TimeNs time_ns = 0;
   double pressure_pa = 0;
   double sigma_pa = 1;
+
+  NAVD_STORED(time_ns, pressure_pa, sigma_pa);
 };
 
 template <typename... Others>
