@@ -63,6 +63,15 @@ absl::StatusOr<v1::CommandGimbalResponse> FleetClient::command_gimbal(const v1::
   return link_->call(&Stub::CommandGimbal, request);
 }
 
+absl::StatusOr<v1::ExportInputResponse> FleetClient::export_input(const v1::ExportInputRequest& request) const {
+  return link_->call(&Stub::ExportInput, request);
+}
+
+absl::StatusOr<std::string> FleetClient::back_up() const {
+  NAVD_ASSIGN_OR_RETURN(const v1::BackUpResponse response, link_->call(&Stub::BackUp, v1::BackUpRequest()));
+  return response.path();
+}
+
 absl::Status FleetClient::watch(const v1::WatchRequest& request,
                                 const std::function<bool(const v1::WatchResponse&)>& on_response) const {
   grpc::ClientContext context;

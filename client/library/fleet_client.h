@@ -22,6 +22,9 @@ class FleetClient {
   absl::Status reset(const std::string& vehicle_id, const std::string& reason) const;
   absl::Status remove(const std::string& vehicle_id) const;
   [[nodiscard]] absl::StatusOr<v1::CommandGimbalResponse> command_gimbal(const v1::CommandGimbalRequest& request) const;
+  [[nodiscard]] absl::StatusOr<v1::ExportInputResponse> export_input(const v1::ExportInputRequest& request) const;
+  // Where the copy is, on the server.
+  [[nodiscard]] absl::StatusOr<std::string> back_up() const;
 
   // Runs until `on_response` returns false, which is OK, or the stream breaks.
   absl::Status watch(const v1::WatchRequest& request,

@@ -30,7 +30,8 @@ bool worth_retrying(const absl::Status& status) {
 // never blocks, so it can close batches on time and cut a link that has gone silent.
 class StreamingClient final : public VehicleClient {
  public:
-  StreamingClient(ClientOptions options, v1::Hello hello) : options_(std::move(options)) {
+  StreamingClient(ClientOptions options, v1::Hello hello)
+      : options_(std::move(options)), outbox_(options_.buffer_bytes) {
     *hello_.mutable_hello() = std::move(hello);
     timekeeper_ = std::thread([this] { keep_time(); });
     linker_ = std::thread([this] { keep_linked(); });
@@ -55,18 +56,18 @@ class StreamingClient final : public VehicleClient {
 
   void flush() override {
     const std::lock_guard lock(mutex_);
-    close_batch();
+    close_and_hurry();
   }
 
   absl::Status sync(std::chrono::milliseconds timeout) override {
     std::unique_lock lock(mutex_);
-    close_batch();
+    close_and_hurry();
     const auto done = [this, pushed = outbox_.pushed()] { return counts_.links > 0 && outbox_.done_with(pushed); };
     changed_.wait_for(lock, timeout, [&] { return done() || !stopped_.ok(); });
     if (done()) return absl::OkStatus();
     if (!stopped_.ok()) return stopped_;
     return absl::DeadlineExceededError(counts_.connected || link_error_.ok()
-                                           ? fmt::format("navd at {} hasn't answered in time", options_.server)
+                                           ? fmt::format("navd at {} hasn't acknowledged in time", options_.server)
                                            : message_of(link_error_));
   }
 
@@ -85,6 +86,8 @@ class StreamingClient final : public VehicleClient {
   [[nodiscard]] ClientCounts counts() const override {
     const std::lock_guard lock(mutex_);
     ClientCounts counts = counts_;
+    counts.acknowledged = outbox_.acknowledged();
+    counts.answers_lost = outbox_.answers_lost();
     counts.buffered_bytes = outbox_.bytes();
     return counts;
   }
@@ -118,6 +121,12 @@ class StreamingClient final : public VehicleClient {
     while (!options_.wait_when_full && outbox_.bytes() > options_.buffer_bytes && outbox_.drop_oldest_unsent()) {
       ++counts_.dropped_batches;
     }
+    changed_.notify_all();
+  }
+
+  void close_and_hurry() {
+    close_batch();
+    outbox_.hurry();
     changed_.notify_all();
   }
 
@@ -155,9 +164,11 @@ class StreamingClient final : public VehicleClient {
         linked_at = Clock::now();
         pause = 50ms;
       }
+      const auto patience =
+          counts_.links == 0 && options_.first_link_within ? options_.first_link_within : options_.give_up_after;
       lock.unlock();
       if (options_.on_link) options_.on_link(ended);
-      const bool out_of_time = options_.give_up_after && Clock::now() - linked_at >= *options_.give_up_after;
+      const bool out_of_time = patience && Clock::now() - linked_at >= *patience;
       if (out_of_time || !worth_retrying(ended)) return stop(ended);
       lock.lock();
       // Spread out, so that a fleet doesn't return all at once.
@@ -174,6 +185,7 @@ class StreamingClient final : public VehicleClient {
       const std::lock_guard lock(mutex_);
       if (!stopped_.ok()) return stopped_;
       context_ = &context;
+      hello_.set_answered_sequence(outbox_.answered_sequence());
       timed_out_ = false;
       answer_due_ = Clock::now() + options_.link_timeout;
       changed_.notify_all();
@@ -200,8 +212,14 @@ class StreamingClient final : public VehicleClient {
   }
 
   // Time in the callbacks doesn't count against the link. Batches are let go after them, so that `sync` covers them.
-  void receive(const v1::NavigateResponse& response) {
+  void receive(v1::NavigateResponse& response) {
     std::unique_lock lock(mutex_);
+    if (outbox_.is_repeat(response)) {
+      v1::NavigateResponse news;
+      news.set_acknowledged_sequence(response.acknowledged_sequence());
+      news.mutable_gimbal_commands()->Swap(response.mutable_gimbal_commands());
+      response = std::move(news);
+    }
     answer_due_.reset();
     in_callbacks_ = true;
     lock.unlock();
@@ -209,16 +227,12 @@ class StreamingClient final : public VehicleClient {
     lock.lock();
     in_callbacks_ = false;
     if (response.has_welcome()) {
-      const v1::Welcome& welcome = response.welcome();
-      if (!welcome.resumed() || outbox_.goes_back(welcome) || counts_.sessions == 0) ++counts_.sessions;
-      const std::uint64_t used = outbox_.resume(welcome);
-      counts_.answers_lost += used;
-      counts_.acknowledged += used;
+      if (!outbox_.resume(response.welcome()) || counts_.sessions == 0) ++counts_.sessions;
       counts_.connected = true;
       ++counts_.links;
     }
-    counts_.acknowledged += outbox_.acknowledge(response.acknowledged_sequence());
-    if (outbox_.in_flight()) answer_due_ = Clock::now() + options_.link_timeout;
+    outbox_.receive(response);
+    if (outbox_.expects_response()) answer_due_ = Clock::now() + options_.link_timeout;
     changed_.notify_all();
   }
 
@@ -240,7 +254,7 @@ class StreamingClient final : public VehicleClient {
       if (!counts_.connected) return;
       if (!outbox_.can_send()) break;
       const std::shared_ptr<const v1::NavigateRequest> request = outbox_.send();
-      if (!answer_due_ && !in_callbacks_) {
+      if (!answer_due_ && !in_callbacks_ && outbox_.expects_response()) {
         answer_due_ = Clock::now() + options_.link_timeout;
         changed_.notify_all();
       }

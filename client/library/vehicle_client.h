@@ -28,8 +28,8 @@ struct ClientOptions {
   std::chrono::milliseconds batch_delay{100};
   int batch_size = 1000;
 
-  // The bound on input that isn't acknowledged yet. Beyond it the oldest unsent input is dropped and counted, unless
-  // `add` is to wait instead, as suits a replay.
+  // The bound on input that the server hasn't stored yet: about 45 minutes of a 200 Hz IMU. Beyond it the oldest unsent
+  // input is dropped and counted, unless `add` is to wait instead, as suits a replay.
   std::size_t buffer_bytes = 32 << 20;
   bool wait_when_full = false;
 
@@ -37,6 +37,7 @@ struct ClientOptions {
   std::chrono::milliseconds link_timeout{5000};
   // Without a link for this long, the client stops with an error. By default it tries for ever.
   std::optional<std::chrono::milliseconds> give_up_after;
+  std::optional<std::chrono::milliseconds> first_link_within;  // Takes its place until there has been a link.
 
   // These run one at a time on the client's own thread. They may call `add`, unless it is set to wait.
   std::function<void(const v1::State&)> on_state;
@@ -49,10 +50,10 @@ struct ClientOptions {
 
 struct ClientCounts {
   bool connected = false;
-  std::uint64_t links = 0;            // Streams that were welcomed.
-  std::uint64_t sessions = 0;         // More than 1 if the server forgot this vehicle, and alignment began again.
-  std::uint64_t acknowledged = 0;     // Batches.
-  std::uint64_t answers_lost = 0;     // Batches that were used, but whose states went down with a link.
+  std::uint64_t links = 0;         // Streams that were welcomed.
+  std::uint64_t sessions = 0;      // More than 1 if the server forgot this vehicle, and alignment began again.
+  std::uint64_t acknowledged = 0;  // Batches that the server has stored.
+  std::uint64_t answers_lost = 0;  // Batches that were used, but whose states the server no longer had to send again.
   std::uint64_t dropped_batches = 0;  // For want of room.
   std::size_t buffered_bytes = 0;
 };
@@ -71,10 +72,10 @@ class VehicleClient {
   // The wire form can say more, such as a geoid separation or a restart.
   virtual absl::Status add(const v1::Input& input) = 0;
 
-  // Sends the open batch now.
+  // Sends the open batch now, and asks for a prompt acknowledgement.
   virtual void flush() = 0;
 
-  // Flushes, and waits until all input so far has been answered and its callbacks have run.
+  // Flushes, and waits until all input so far is stored and its callbacks have run.
   virtual absl::Status sync(std::chrono::milliseconds timeout) = 0;
 
   // Syncs, and closes the stream. The session stays on the server.

@@ -1,6 +1,7 @@
 #include "client/navctl/replay_target.h"
 
 #include <mutex>
+#include <thread>
 
 #include "client/library/fleet_client.h"
 #include "client/library/vehicle_client.h"
@@ -57,7 +58,8 @@ class RemoteTarget : public ReplayTarget {
     options.buffer_bytes = 1 << 20;
     options.wait_when_full = true;
     options.link_timeout = kPatience;
-    options.give_up_after = std::chrono::seconds(5);
+    options.first_link_within = std::chrono::seconds(5);
+    options.give_up_after = kRestartPatience;
     options.on_response = [this](const v1::NavigateResponse& response) {
       const std::lock_guard lock(mutex_);
       answers_.push_back(response);
@@ -78,13 +80,18 @@ class RemoteTarget : public ReplayTarget {
     const ClientCounts counts = client_->counts();
     if (counts.sessions > 1) return absl::DataLossError("the server lost the session on the way; replay again");
     if (counts.answers_lost > 0) return absl::DataLossError("the link broke and rows were lost with it; replay again");
-    NAVD_ASSIGN_OR_RETURN(const FleetClient fleet, FleetClient::open(server_));
-    NAVD_ASSIGN_OR_RETURN(const v1::GetVehicleResponse found, fleet.get(id_));
-    return found.vehicle();
+    for (const auto end = std::chrono::steady_clock::now() + kRestartPatience;;) {
+      NAVD_ASSIGN_OR_RETURN(const FleetClient fleet, FleetClient::open(server_));
+      const absl::StatusOr<v1::GetVehicleResponse> found = fleet.get(id_);
+      if (found.ok()) return found->vehicle();
+      if (!absl::IsUnavailable(found.status()) || std::chrono::steady_clock::now() >= end) return found.status();
+      std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    }
   }
 
  private:
   static constexpr std::chrono::seconds kPatience{60};
+  static constexpr std::chrono::seconds kRestartPatience{30};
 
   void pass_on_answers() {
     std::unique_lock lock(mutex_);

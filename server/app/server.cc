@@ -1,8 +1,10 @@
 #include "server/app/server.h"
 
 #include <algorithm>
+#include <csignal>
 
 #include "server/metrics/metrics.h"
+#include "server/storage/rocks_store.h"
 
 namespace navd {
 namespace {
@@ -26,8 +28,7 @@ void warn_if_exposed(const Address& address) {
 
 }  // namespace
 
-Server::Server(const ServerSettings& settings)
-    : settings_(settings), fleet_(settings.max_vehicles), pool_(thread_count(settings)) {}
+Server::Server(const ServerSettings& settings) : settings_(settings), pool_(thread_count(settings)) {}
 
 Server::~Server() { drain(); }
 
@@ -35,16 +36,31 @@ void Server::drain() {
   draining_ = true;
   if (rpc_) rpc_->drain();
   pool_.stop();
+  if (fleet_) fleet_->close();
+}
+
+absl::Status Server::open_fleet() {
+  if (!settings_.data_dir.empty()) {
+    std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, as a full disk is.
+    const Retention retention{clock_span(settings_.retain_s), static_cast<std::uint64_t>(settings_.retain_mb * 1e6)};
+    NAVD_ASSIGN_OR_RETURN(store_, open_rocks_store(settings_.data_dir, retention));
+  }
+  fleet_ = std::make_unique<Fleet>(
+      FleetOptions{.most_vehicles = static_cast<std::size_t>(settings_.max_vehicles),
+                   .store = store_.get(),
+                   .idle_after = clock_span(store_ ? settings_.idle_after_s : settings_.forget_after_s),
+                   .erase_after = clock_span(settings_.retain_s)});
+  return fleet_->open();
 }
 
 absl::Status Server::start() {
-  if (!settings_.data_dir.empty()) NAVD_RETURN_IF_ERROR(folder_lock_.acquire(settings_.data_dir));
+  NAVD_RETURN_IF_ERROR(open_fleet());
   // Peers get half of the grace time to read their last messages. The rest is for stopping.
   const RpcOptions options{settings_.listen, static_cast<std::size_t>(settings_.max_watchers),
                            clock_span(settings_.grace_s / 2)};
-  NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, fleet_, pool_));
+  NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *fleet_, pool_));
   NAVD_ASSIGN_OR_RETURN(http_, HttpServer::start(settings_.http, routes()));
-  forget_now_and_then();
+  tidy_now_and_then();
   warn_if_exposed(settings_.listen);
   warn_if_exposed(settings_.http);
   log_event(LogLevel::kInfo, "listening",
@@ -57,19 +73,22 @@ absl::Status Server::start() {
 HttpServer::Routes Server::routes() const {
   const auto metrics = [this] {
     const ServerLoad load{rpc_->navigate_streams(), rpc_->watch_streams(), pool_.waiting()};
-    return HttpPage{render_metrics(fleet_, load, settings_.metrics_vehicles), 200,
+    return HttpPage{render_metrics(*fleet_, load, settings_.metrics_vehicles), 200,
                     "text/plain; version=0.0.4; charset=utf-8"};
+  };
+  const auto ready = [this] {
+    const absl::Status status = draining_ ? absl::UnavailableError("shutting down") : fleet_->storage_health();
+    return status.ok() ? HttpPage{"ok\n"} : HttpPage{message_of(status) + "\n", 503};
   };
   return {{"/", [] { return HttpPage{kFrontPage}; }},
           {"/metrics", metrics},
           {"/healthz", [] { return HttpPage{"ok\n"}; }},
-          {"/readyz", [this] { return draining_ ? HttpPage{"shutting down\n", 503} : HttpPage{"ok\n"}; }}};
+          {"/readyz", ready}};
 }
 
-void Server::forget_now_and_then() {
-  const ServerClock::time_point now = ServerClock::now();
-  fleet_.forget_disconnected_before(now - clock_span(settings_.forget_after_s));
-  pool_.post_at(now + clock_span(std::min(settings_.forget_after_s / 2, 10.0)), [this] { forget_now_and_then(); });
+void Server::tidy_now_and_then() {
+  fleet_->tidy(ServerClock::now());
+  pool_.post_at(ServerClock::now() + std::chrono::milliseconds(500), [this] { tidy_now_and_then(); });
 }
 
 }  // namespace navd

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <memory>
 
-#include "server/app/folder_lock.h"
 #include "server/app/settings.h"
 #include "server/fleet/fleet.h"
 #include "server/http/http_server.h"
@@ -18,16 +17,17 @@ class Server {
   ~Server();
 
   absl::Status start();
-  // Ends all streams in order. HTTP goes on, and says that the server isn't ready.
+  // Ends all streams in order, and stores the sessions. HTTP goes on, and says that the server isn't ready.
   void drain();
 
  private:
   [[nodiscard]] HttpServer::Routes routes() const;
-  void forget_now_and_then();
+  absl::Status open_fleet();
+  void tidy_now_and_then();
 
   const ServerSettings settings_;
-  FolderLock folder_lock_;
-  Fleet fleet_;
+  std::unique_ptr<Store> store_;  // Null if nothing is stored.
+  std::unique_ptr<Fleet> fleet_;
   WorkerPool pool_;
   std::atomic<bool> draining_ = false;
   std::unique_ptr<RpcServer> rpc_;

@@ -20,6 +20,9 @@ struct ServerSettings {
   int max_watchers = 0;
   int metrics_vehicles = 0;
   double forget_after_s = 0;
+  double idle_after_s = 0;
+  double retain_s = 0;
+  double retain_mb = 0;
   double grace_s = 0;
   LogLevel log_level = LogLevel::kInfo;
 };

@@ -27,7 +27,7 @@ struct VehicleStamp {
   std::uint64_t version = 0;
 };
 
-// A report is built once for each version, and shared between its readers.
+// A report without the covariance is built once for each version, and shared between its readers.
 struct VehicleView {
   std::shared_ptr<const v1::Vehicle> report;  // Without silent_s, which changes all the time.
   double silent_s = 0;

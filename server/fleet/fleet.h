@@ -8,45 +8,69 @@
 #include <string>
 #include <vector>
 
+#include "server/fleet/directory.h"
 #include "server/fleet/vehicle.h"
 
 namespace navd {
 
-class Fleet {
+class Fleet final : public Directory {
  public:
-  explicit Fleet(std::size_t most_vehicles) : most_vehicles_(most_vehicles) {}
+  explicit Fleet(FleetOptions options);
+  ~Fleet() override { close(); }
 
-  // Checks the hello, and attaches the link to its vehicle. An error changes nothing.
-  absl::StatusOr<std::shared_ptr<Vehicle>> connect(const v1::Hello& hello, std::shared_ptr<VehicleLink> link);
+  // Takes in the vehicles of a store that isn't shared, as idle ones. It loads no session.
+  absl::Status open();
+  // Ends the streams that are left, takes checkpoints, and waits for the store.
+  void close();
 
-  // An error names the field vehicle_id.
-  [[nodiscard]] absl::StatusOr<std::shared_ptr<Vehicle>> find(const std::string& id) const;
-  // At most `count` vehicles whose ids sort after `after`.
-  [[nodiscard]] std::vector<std::shared_ptr<Vehicle>> page(const std::string& after, std::size_t count) const;
-  [[nodiscard]] std::vector<std::shared_ptr<Vehicle>> all() const { return page("", most_vehicles_); }
+  // Checks the hello in `request`, and attaches the link to its vehicle. A hello that is refused changes nothing.
+  absl::StatusOr<std::shared_ptr<Vehicle>> connect(const v1::NavigateRequest& request,
+                                                   const std::shared_ptr<VehicleLink>& link);
+  // Claims a vehicle of a shared store, if it isn't here already, so that the Directory's calls find it.
+  absl::Status adopt(const std::string& id);
 
-  // The vehicle's stream ends with `why`.
-  absl::Status remove(const std::string& id, const absl::Status& why);
-  // Removes the vehicles that have had no stream since `time`.
-  void forget_disconnected_before(ServerClock::time_point time);
+  // Call it about once a second. See Vehicle::tidy.
+  void tidy(ServerClock::time_point now);
 
-  [[nodiscard]] const FleetTotals& totals() const { return totals_; }
+  [[nodiscard]] std::vector<VehicleStamp> stamps(const std::string& after, std::size_t count) const override;
+  [[nodiscard]] std::uint64_t version(const std::string& id) const override;
+  [[nodiscard]] std::optional<VehicleView> view(const std::string& id, Detail detail) const override;
+  absl::Status get(const v1::GetVehicleRequest& request, v1::GetVehicleResponse* out) override;
+  absl::Status reset(const v1::ResetVehicleRequest& request) override;
+  absl::Status remove(const v1::DeleteVehicleRequest& request) override;
+  absl::Status command_gimbal(const v1::CommandGimbalRequest& request, v1::CommandGimbalResponse* out) override;
+  absl::Status export_input(const v1::ExportInputRequest& request, v1::ExportInputResponse* out) override;
+  absl::Status back_up(v1::BackUpResponse* out) override;
+
+  [[nodiscard]] MasterFeeds& feeds() const { return context_->feeds; }
+  [[nodiscard]] const FleetTotals& totals() const { return context_->totals; }
+  // Without a store, these are OK and zero.
+  [[nodiscard]] absl::Status storage_health() const;
+  [[nodiscard]] StoreCounts storage_counts() const;
 
  private:
+  // These need the lock.
   [[nodiscard]] absl::Status check_no_loop(const std::string& id, const std::string& master) const;
-  std::shared_ptr<MasterFeed> feed_of(const std::string& id);
-  void erase(Vehicle& vehicle, const absl::Status& why);
+  [[nodiscard]] absl::Status check_room() const;
+  absl::StatusOr<std::shared_ptr<Vehicle>> find_or_add(const std::string& id);
 
-  const std::size_t most_vehicles_;
-  FleetTotals totals_;
+  // Null if readers aren't to see one.
+  [[nodiscard]] std::shared_ptr<Vehicle> visible(const std::string& id) const;
+  // An error names the field vehicle_id.
+  [[nodiscard]] absl::StatusOr<std::shared_ptr<Vehicle>> find(const std::string& id) const;
+  // The same, for a call that brings an idle vehicle back.
+  [[nodiscard]] absl::StatusOr<std::shared_ptr<Vehicle>> find_with_room(const std::string& id) const;
+  [[nodiscard]] std::vector<std::shared_ptr<Vehicle>> all() const;
+  void drop_if_retired(const Vehicle& vehicle);
 
-  // Held while the fleet changes, which may wait for a vehicle's batch. Look-ups need only `vehicles_mutex_`.
-  std::mutex change_mutex_;
-  std::map<std::string, std::string> master_of_;
-  std::map<std::string, std::weak_ptr<MasterFeed>> feeds_;
+  const std::shared_ptr<FleetContext> context_;
+  Store* const store_;
 
-  mutable std::mutex vehicles_mutex_;
+  // Never held while waiting for a vehicle.
+  mutable std::mutex mutex_;
   std::map<std::string, std::shared_ptr<Vehicle>> vehicles_;
+  std::map<std::string, std::string> master_of_;
+  bool closed_ = false;
 };
 
 }  // namespace navd

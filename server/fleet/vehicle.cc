@@ -1,147 +1,235 @@
+// A vehicle's input and what comes of it. Its coming and going is in vehicle_life.cc.
 #include "server/fleet/vehicle.h"
 
+#include <limits>
+
 #include "proto/convert/input.h"
-#include "proto/session/hello.h"
 #include "server/base/log.h"
 
 namespace navd {
+namespace {
 
-Vehicle::Vehicle(std::string id, std::shared_ptr<MasterFeed> feed, FleetTotals& totals)
-    : id_(std::move(id)), feed_(std::move(feed)), totals_(totals) {}
+// What an entry costs in memory and in replay beyond its bytes, so that a stream of tiny ones is bounded too.
+constexpr std::size_t kEntryOverheadBytes = 256;
 
-void Vehicle::attach(const v1::Hello& hello, const Config& config, std::shared_ptr<MasterFeed> master,
-                     std::shared_ptr<VehicleLink> link) {
-  const std::lock_guard lock(mutex_);
-  const bool takes_over = link_ != nullptr;
-  if (takes_over) {
-    link_->close(absl::AbortedError(fmt::format("another stream has taken over vehicle {}", id_)));
-    ++totals_.takeovers;
-  }
-  const bool resumes = session_ != nullptr && hello.run_id() == hello_.run_id() &&
-                       hello.config().SerializeAsString() == hello_.config().SerializeAsString();
-  if (!resumes) {
-    session_ = std::make_unique<Session>(config, state_rate_of(hello));
-    last_sequence_ = 0;
-    feed_->restart();
-    master_.reset();
-    if (master) master_.emplace(std::move(master), config.filter.late_window_s);
-  } else if (state_rate_of(hello) != state_rate_of(hello_)) {
-    session_->set_state_rate(state_rate_of(hello));
-  }
-  ++(resumes ? totals_.sessions_resumed : totals_.sessions_started);
-  hello_ = hello;
-  link_ = std::move(link);
-  heard_at_ = ServerClock::now();
-  disconnected_at_ = ServerClock::time_point::max();
-  feed_->set_presence(MasterFeed::Presence::kConnected);
-  log_event(LogLevel::kInfo, takes_over ? "taken_over" : "connected",
-            {{"vehicle", id_}, {"session", resumes ? "resumed" : "new"}});
-
-  v1::NavigateResponse response;
-  response.mutable_welcome()->set_next_sequence(last_sequence_ + 1);
-  response.mutable_welcome()->set_resumed(resumes);
-  respond(response);
-}
-
-absl::Status Vehicle::check_next(const v1::Batch& batch) const {
-  if (batch.sequence() != last_sequence_ + 1) {
-    return invalid("batch.sequence: is {}, and the next must be {}", batch.sequence(), last_sequence_ + 1);
+absl::Status check_next(const v1::Batch& batch, std::uint64_t last_sequence) {
+  if (batch.sequence() != last_sequence + 1) {
+    return invalid("batch.sequence: is {}, and the next must be {}", batch.sequence(), last_sequence + 1);
   }
   const int count = measurement_count(batch);
   if (count > kBatchLimit) return invalid("batch.inputs: has {} measurements, and the limit is {}", count, kBatchLimit);
   return absl::OkStatus();
 }
 
-void Vehicle::process(const VehicleLink& from, const v1::Batch& batch) {
-  const std::lock_guard lock(mutex_);
-  if (link_.get() != &from) return;
-  heard_at_ = ServerClock::now();
-  v1::NavigateResponse response;
-  if (batch.sequence() > 0 && batch.sequence() <= last_sequence_) {
-    ++totals_.batches_duplicate;
-  } else if (const absl::Status checked = check_next(batch); !checked.ok()) {
-    ++totals_.batches_refused;
-    add_notice(batch.sequence(), 0, checked, &response);
-  } else {
-    session_->process(batch, &response, this);
-    ++last_sequence_;
-    ++totals_.batches_used;
-    totals_.measurements += measurement_count(batch);
-    totals_.batch_seconds.Observe(seconds_since(heard_at_));
+std::string take_commands(v1::NavigateResponse& response) {
+  if (response.gimbal_commands().empty()) return {};
+  v1::NavigateResponse commands;
+  commands.mutable_gimbal_commands()->Swap(response.mutable_gimbal_commands());
+  return commands.SerializeAsString();
+}
+
+}  // namespace
+
+// Lasts for one batch.
+class Vehicle::Port final : public MasterPort {
+ public:
+  explicit Port(Vehicle& vehicle) : vehicle_(vehicle) {}
+
+  // The journal places a solution by the stamp of the sample that follows, so a repeated stamp gets none.
+  std::optional<MasterSolution> take(TimeNs time_ns) override {
+    if (!vehicle_.master_ || time_ns <= served_ns_) return std::nullopt;
+    std::optional<MasterSolution> solution = vehicle_.master_->take(time_ns);
+    if (!solution) served_ns_ = time_ns;
+    return solution;
   }
-  respond(response);
+  [[nodiscard]] bool has_slaves() const override { return vehicle_.feed_->has_slaves(); }
+  void offer(const std::optional<MasterSolution>& solution) override { vehicle_.feed_->publish(solution); }
+
+ private:
+  Vehicle& vehicle_;
+  TimeNs served_ns_ = std::numeric_limits<TimeNs>::min();
+};
+
+void Vehicle::process(const VehicleLink& from, const v1::NavigateRequest& request, std::string bytes) {
+  const std::lock_guard lock(mutex_);
+  if (link_ != &from || !replies_->listens_to(from)) return;
+  heard_at_ = ServerClock::now();
+  const std::uint64_t sequence = request.batch().sequence();
+  if (request.has_flush()) {
+    replies_->flush();
+    if (journal_) journal_->hurry();
+  } else if (sequence > 0 && sequence <= run_->last_sequence()) {
+    ++totals_.batches_duplicate;
+    const std::string only_acknowledgement;
+    replies_->send(&only_acknowledgement, std::nullopt);
+  } else if (const absl::Status checked = check_next(request.batch(), run_->last_sequence()); !checked.ok()) {
+    send_notice(sequence, checked);
+  } else {
+    use_batch(request, std::move(bytes));
+  }
+}
+
+void Vehicle::use_batch(const v1::NavigateRequest& request, std::string bytes) {
+  Port port(*this);
+  v1::NavigateResponse response;
+  std::string answer;
+  try {
+    answer = run_->use(request, &port, &response);
+  } catch (...) {
+    if (journal_) unload();  // The session no longer follows from its journal.
+    throw;
+  }
+  ++totals_.batches_used;
+  totals_.measurements += measurement_count(request.batch());
+  totals_.batch_seconds.Observe(seconds_since(heard_at_));
+  note(response);
+  v1::JournalEntry entry;
+  entry.set_request(std::move(bytes));
+  entry.mutable_taken_master()->Swap(response.mutable_taken_master());
+  record(entry, &answer,
+         {.sequence = run_->last_sequence(), .prompt = !request.more_follows(), .commands = take_commands(response)});
 }
 
 void Vehicle::refuse(const VehicleLink& from, const absl::Status& cause) {
   const std::lock_guard lock(mutex_);
-  if (link_.get() != &from) return;
+  if (link_ != &from) return;
   heard_at_ = ServerClock::now();
-  ++totals_.batches_refused;
-  v1::NavigateResponse response;
-  add_notice(0, 0, cause, &response);
-  respond(response);
+  send_notice(0, cause);
 }
 
-void Vehicle::detach(const VehicleLink& link) {
-  const std::lock_guard lock(mutex_);
-  if (link_.get() != &link) return;
-  link_.reset();
-  disconnected_at_ = ServerClock::now();
-  feed_->set_presence(MasterFeed::Presence::kDisconnected);
-  touch();
-  log_event(LogLevel::kInfo, "disconnected", {{"vehicle", id_}, {"last_sequence", std::to_string(last_sequence_)}});
+void Vehicle::send_notice(std::uint64_t sequence, const absl::Status& cause) {
+  ++totals_.batches_refused;
+  v1::NavigateResponse response;
+  add_notice(sequence, 0, cause, &response);
+  note(response);
+  const std::string answer = response.SerializeAsString();
+  replies_->send(&answer, std::nullopt);
 }
 
 absl::Status Vehicle::reset(const std::string& reason) {
-  const std::lock_guard lock(mutex_);
-  v1::NavigateResponse response;
-  NAVD_RETURN_IF_ERROR(session_->restart(reason, &response));
-  feed_->publish(std::nullopt);
-  respond(response);
-  return absl::OkStatus();
+  v1::JournalEntry entry;
+  entry.mutable_reset()->set_reason(reason);
+  return operate(entry, [&](Session& session, v1::NavigateResponse* response) {
+    NAVD_RETURN_IF_ERROR(session.restart(reason, response));
+    feed_->publish(std::nullopt);
+    return absl::OkStatus();
+  });
 }
 
 absl::Status Vehicle::command_gimbal(const v1::CommandGimbalRequest& request, v1::GimbalReport* out) {
-  const std::lock_guard lock(mutex_);
+  v1::JournalEntry entry;
+  *entry.mutable_gimbal() = request;
+  return operate(entry, [&](Session& session, v1::NavigateResponse* response) {
+    return session.command_gimbal(request, out, response);
+  });
+}
+
+absl::Status Vehicle::operate(v1::JournalEntry entry,
+                              const std::function<absl::Status(Session&, v1::NavigateResponse*)>& act) {
+  std::unique_lock lock(mutex_);
+  if (options_.store != nullptr) NAVD_RETURN_IF_ERROR(options_.store->health());
+  NAVD_RETURN_IF_ERROR(wake_for_call());
   v1::NavigateResponse response;
-  NAVD_RETURN_IF_ERROR(session_->command_gimbal(request, out, &response));
-  respond(response);
+  NAVD_RETURN_IF_ERROR(act(run_->session(), &response));
+  note(response);
+  std::string commands = take_commands(response);
+  const std::string answer = response.SerializeAsString();
+  record(entry, &answer, {.prompt = true, .commands = std::move(commands)});
+  if (!journal_) return absl::OkStatus();
+  const std::shared_ptr<Replies> replies = replies_;
+  const JournalPosition position = position_;
+  lock.unlock();
+  return replies->wait_until_stored(position);
+}
+
+void Vehicle::record(v1::JournalEntry& entry, const std::string* answer, Replies::Owed owed) {
+  if (!journal_) return replies_->send(answer, std::move(owed));
+  if (position_ == checkpoint_position_) *entry.mutable_hello() = run_->hello();
+  std::string bytes = entry.SerializeAsString();
+  const bool urgent = owed.prompt || !owed.commands.empty();
+  owed.position = ++position_;
+  owed.bytes += bytes.size() + kEntryOverheadBytes;
+  bytes_to_checkpoint_ -= static_cast<std::int64_t>(owed.bytes);
+  replies_->send(answer, std::move(owed));
+  journal_->append(std::move(bytes));
+  if (urgent) journal_->hurry();
+  // The answer has gone by now. A store that is failing has enough waiting for it.
+  if (bytes_to_checkpoint_ <= 0 && options_.store->health().ok()) checkpoint();
+}
+
+void Vehicle::checkpoint() {
+  if (!journal_ || !run_ || position_ == checkpoint_position_) return;
+  std::string state = run_->save(position_);
+  // Large checkpoints are rarer, so that they never take more of the disk's time than the input does.
+  bytes_to_checkpoint_ = static_cast<std::int64_t>(std::max(options_.checkpoint_bytes, state.size()));
+  checkpoint_position_ = position_;
+  checkpointed_at_ = ServerClock::now();
+  journal_->checkpoint(std::move(state), summary());
+  ++totals_.checkpoints;
+}
+
+std::string Vehicle::summary() const {
+  v1::Vehicle brief;
+  run_->session().report_brief(&brief);
+  v1::Vehicle kept;
+  kept.set_label(run_->hello().label());
+  kept.set_last_sequence(run_->last_sequence());
+  kept.mutable_state()->Swap(brief.mutable_state());
+  return kept.SerializeAsString();
+}
+
+std::optional<VehicleView> Vehicle::view(Detail detail) const {
+  const std::lock_guard lock(mutex_);
+  if (retired_ || version_ == 0) return std::nullopt;
+  return view_locked(detail);
+}
+
+VehicleView Vehicle::view_locked(Detail detail) const {
+  if (!run_) {
+    auto report = std::make_shared<v1::Vehicle>();
+    if (!report->ParseFromString(summary_)) report->Clear();
+    report->set_id(id_);
+    report->set_idle(true);
+    return {std::move(report), seconds_since(heard_at_)};
+  }
+  if (detail == Detail::kBrief && full_report_) detail = Detail::kFull;
+  // Few ask for the covariance, and it would take a tenth of a vehicle's memory to keep it.
+  std::shared_ptr<const v1::Vehicle> unkept;
+  auto& shared = detail == Detail::kBrief ? brief_report_ : detail == Detail::kFull ? full_report_ : unkept;
+  // The link changes with the master, and not only with this vehicle.
+  v1::MasterLink link;
+  if (master_) master_->report(&link);
+  if (!shared || shared->master_link().detail() != link.detail()) {
+    auto report = std::make_shared<v1::Vehicle>();
+    report->set_id(id_);
+    report->set_label(run_->hello().label());
+    report->set_node(options_.node);
+    report->set_connected(link_ != nullptr);
+    report->set_last_sequence(run_->last_sequence());
+    if (master_) *report->mutable_master_link() = link;
+    if (detail == Detail::kBrief) {
+      run_->session().report_brief(report.get());
+    } else {
+      run_->session().report(detail == Detail::kCovariance, report.get());
+    }
+    shared = std::move(report);
+  }
+  return {shared, seconds_since(heard_at_)};
+}
+
+absl::Status Vehicle::get(v1::GetVehicleResponse* out) {
+  const std::lock_guard lock(mutex_);
+  NAVD_RETURN_IF_ERROR(wake_for_call());
+  view_locked(Detail::kCovariance).copy_to(out->mutable_vehicle());
+  *out->mutable_config() = run_->hello().config();
   return absl::OkStatus();
 }
 
-void Vehicle::retire(const absl::Status& why) {
-  const std::lock_guard lock(mutex_);
-  if (link_) link_->close(why);
-  link_.reset();
-  master_.reset();
-  feed_->set_presence(MasterFeed::Presence::kMissing);
-}
-
-void Vehicle::report(bool with_covariance, v1::Vehicle* out) const {
-  const std::lock_guard lock(mutex_);
-  out->set_id(id_);
-  out->set_label(hello_.label());
-  out->set_connected(link_ != nullptr);
-  out->set_silent_s(seconds_since(heard_at_));
-  out->set_last_sequence(last_sequence_);
-  if (master_) master_->report(out->mutable_master_link());
-  session_->report(with_covariance, out);
-}
-
-v1::VehicleConfig Vehicle::config() const {
-  const std::lock_guard lock(mutex_);
-  return hello_.config();
-}
-
-std::optional<MasterSolution> Vehicle::take(TimeNs time_ns) { return master_ ? master_->take(time_ns) : std::nullopt; }
-
-void Vehicle::respond(v1::NavigateResponse& response) {
-  response.set_acknowledged_sequence(last_sequence_);
+void Vehicle::note(const v1::NavigateResponse& response) {
   totals_.states += response.states_size();
   totals_.resets += response.resets_size();
   totals_.notices += response.notices_size() + response.notices_left_out();
   touch();
-  if (link_) link_->send(response);
 
   // A broken sensor would otherwise fill the log. The counts and the vehicle's own stream have every case.
   if ((response.notices().empty() && response.resets().empty()) || ServerClock::now() < quiet_until_) return;
@@ -157,6 +245,7 @@ void Vehicle::respond(v1::NavigateResponse& response) {
 void Vehicle::touch() {
   static std::atomic<std::uint64_t> changes = 0;
   version_ = ++changes;
+  brief_report_ = full_report_ = nullptr;
 }
 
 }  // namespace navd

@@ -15,7 +15,7 @@ constexpr std::size_t kVehiclesInMessage = 20;
 
 }  // namespace
 
-absl::StatusOr<Watcher> Watcher::create(const Fleet& fleet, const v1::WatchRequest& request) {
+absl::StatusOr<Watcher> Watcher::create(const Directory& fleet, const v1::WatchRequest& request) {
   if (request.vehicle_ids_size() > kMostWatchedIds) {
     return invalid("vehicle_ids: has {} ids, and the limit is {}", request.vehicle_ids_size(), kMostWatchedIds);
   }
@@ -25,17 +25,17 @@ absl::StatusOr<Watcher> Watcher::create(const Fleet& fleet, const v1::WatchReque
   Watcher watcher(fleet);
   const std::set<std::string> ids(request.vehicle_ids().begin(), request.vehicle_ids().end());
   watcher.ids_.assign(ids.begin(), ids.end());
-  watcher.with_covariance_ = request.with_covariance();
+  if (request.with_covariance()) watcher.detail_ = Detail::kCovariance;
   FieldCheck check;
   if (request.has_rate_hz()) watcher.rate_hz_ = check.number("rate_hz", request.rate_hz(), 0.01, 50);
   return check.result(std::move(watcher));
 }
 
-std::vector<std::shared_ptr<Vehicle>> Watcher::next_page() const {
-  if (ids_.empty()) return fleet_->page(after_, kVehiclesInMessage);
-  std::vector<std::shared_ptr<Vehicle>> page;
+std::vector<VehicleStamp> Watcher::next_page() const {
+  if (ids_.empty()) return fleet_->stamps(after_, kVehiclesInMessage);
+  std::vector<VehicleStamp> page;
   for (auto id = std::ranges::upper_bound(ids_, after_); id != ids_.end() && page.size() < kVehiclesInMessage; ++id) {
-    if (auto vehicle = fleet_->find(*id); vehicle.ok()) page.push_back(*std::move(vehicle));
+    if (const std::uint64_t version = fleet_->version(*id); version != 0) page.push_back({*id, version});
   }
   return page;
 }
@@ -43,15 +43,17 @@ std::vector<std::shared_ptr<Vehicle>> Watcher::next_page() const {
 v1::WatchResponse Watcher::next() {
   v1::WatchResponse response;
   for (auto page = next_page(); !page.empty(); page = next_page()) {
-    for (const std::shared_ptr<Vehicle>& vehicle : page) {
-      Told& told = told_[vehicle->id()];
-      const std::uint64_t version = vehicle->version();
-      if (told.version != version) {
-        if (response.vehicles_size() == kVehiclesInMessage) return response;
-        vehicle->report(with_covariance_, response.add_vehicles());
+    for (const auto& [id, version] : page) {
+      Told& told = told_[id];
+      if (told.version == version) {
+        told.round = round_;
+      } else if (response.vehicles_size() == kVehiclesInMessage) {
+        return response;
+      } else if (const std::optional<VehicleView> view = fleet_->view(id, detail_)) {
+        view->copy_to(response.add_vehicles());
+        told = {version, round_};
       }
-      told = {version, round_};
-      after_ = vehicle->id();
+      after_ = id;
     }
   }
   std::erase_if(told_, [&](const auto& entry) {

@@ -7,14 +7,13 @@
 #include <string>
 #include <vector>
 
-#include "navd/v1/navigation.pb.h"
-#include "server/fleet/fleet.h"
+#include "server/fleet/directory.h"
 
 namespace navd {
 
 class Watcher {
  public:
-  static absl::StatusOr<Watcher> create(const Fleet& fleet, const v1::WatchRequest& request);
+  static absl::StatusOr<Watcher> create(const Directory& fleet, const v1::WatchRequest& request);
 
   [[nodiscard]] double rate_hz() const { return rate_hz_; }
 
@@ -27,13 +26,13 @@ class Watcher {
     std::uint64_t round = 0;  // The last in which the vehicle was there.
   };
 
-  explicit Watcher(const Fleet& fleet) : fleet_(&fleet) {}
-  [[nodiscard]] std::vector<std::shared_ptr<Vehicle>> next_page() const;
+  explicit Watcher(const Directory& fleet) : fleet_(&fleet) {}
+  [[nodiscard]] std::vector<VehicleStamp> next_page() const;
 
-  const Fleet* fleet_;
+  const Directory* fleet_;
   std::vector<std::string> ids_;  // Sorted. Empty for all.
   double rate_hz_ = 1;
-  bool with_covariance_ = false;
+  Detail detail_ = Detail::kFull;
 
   std::map<std::string, Told> told_;
   std::string after_;

@@ -53,9 +53,11 @@ std::string render_metrics(const Fleet& fleet, const ServerLoad& load, std::size
   int connected = 0;
   int undetailed = 0;
   std::size_t seen = 0;
-  for (const std::shared_ptr<Vehicle>& vehicle : fleet.all()) {
+  for (const VehicleStamp& stamp : fleet.stamps("", SIZE_MAX)) {
+    const std::optional<VehicleView> view = fleet.view(stamp.id, Detail::kFull);
+    if (!view || view->report->idle()) continue;
     v1::Vehicle report;
-    vehicle->report(false, &report);
+    view->copy_to(&report);
     ++stages.at(report.state().stage());
     ++levels.at(report.health().level());
     connected += report.connected() ? 1 : 0;

@@ -27,33 +27,49 @@ class NavigateStream final : public Stream,
   }
 
  private:
-  void send(const v1::NavigateResponse& response) override { write(response); }
+  void send(const std::string& response) override { write(response); }
   void close(const absl::Status& why) override { end(why); }
+  void hold(bool held) override { pause(held); }
+
+  void wind_up(const absl::Status& why) override {
+    on_pool([this, why] {
+      const std::shared_ptr<Vehicle> vehicle = vehicle_.load().lock();
+      vehicle ? vehicle->wind_up(*this, why) : end(why);
+    });
+  }
+
+  // A vehicle may be waiting for the store, which gRPC's own threads must not.
+  void on_pool(WorkerPool::Task task) {
+    host_.pool.post([self = shared_from_this(), task = std::move(task)] { task(); });
+  }
 
   void start_write(const grpc::ByteBuffer* message) override { StartWrite(message); }
   void finish(const grpc::Status& status) override { Finish(status); }
   void ask_for_work() override { StartRead(&incoming_); }
 
   void OnReadDone(bool ok) override {
-    if (!ok) return end(absl::OkStatus());
+    if (!ok) return wind_up(absl::OkStatus());
     work([this] { greeted_ ? take_batch() : take_hello(); });
   }
   void OnWriteDone(bool ok) override { write_done(ok); }
   void OnCancel() override { end(absl::CancelledError("the call was cancelled")); }
   void OnDone() override {
-    if (const auto vehicle = vehicle_.lock()) vehicle->detach(*this);
+    on_pool([this] {
+      if (const auto vehicle = vehicle_.load().lock()) vehicle->detach(*this);
+    });
     call_done();
   }
 
   absl::Status connect() {
     v1::NavigateRequest request;
-    NAVD_RETURN_IF_ERROR(parse_message(std::exchange(incoming_, {}), &request));
+    NAVD_RETURN_IF_ERROR(parse_message(bytes_of(std::exchange(incoming_, {})), &request));
     if (!request.has_hello()) return invalid("hello: must be the first message");
     if (routed_id_ && *routed_id_ != request.hello().vehicle_id()) {
       return invalid("vehicle_id: differs from the vehicle-id metadata");
     }
-    std::shared_ptr<VehicleLink> link(shared_from_this(), this);
-    NAVD_ASSIGN_OR_RETURN(vehicle_, host_.fleet.connect(request.hello(), std::move(link)));
+    const std::shared_ptr<VehicleLink> link(shared_from_this(), this);
+    NAVD_ASSIGN_OR_RETURN(const std::weak_ptr<Vehicle> vehicle, host_.fleet.connect(request, link));
+    vehicle_.store(vehicle);
     return absl::OkStatus();
   }
 
@@ -66,20 +82,22 @@ class NavigateStream final : public Stream,
   }
 
   void take_batch() {
-    const std::shared_ptr<Vehicle> vehicle = vehicle_.lock();
+    const std::shared_ptr<Vehicle> vehicle = vehicle_.load().lock();
     if (!vehicle) return;
     v1::NavigateRequest request;
-    const absl::Status parsed = parse_message(std::exchange(incoming_, {}), &request);
+    std::string bytes = bytes_of(std::exchange(incoming_, {}));
+    const absl::Status parsed = parse_message(bytes, &request);
     if (!parsed.ok()) return vehicle->refuse(*this, parsed);
-    if (!request.has_batch()) return vehicle->refuse(*this, invalid("batch: is required after the hello"));
-    vehicle->process(*this, request.batch());
+    if (!request.has_batch() && !request.has_flush())
+      return vehicle->refuse(*this, invalid("batch: is required after the hello"));
+    vehicle->process(*this, request, std::move(bytes));
   }
 
   const std::string peer_;
   std::optional<std::string> routed_id_;
   grpc::ByteBuffer incoming_;
   std::atomic<bool> greeted_ = false;
-  std::weak_ptr<Vehicle> vehicle_;
+  std::atomic<std::weak_ptr<Vehicle>> vehicle_;
 };
 
 }  // namespace

@@ -8,10 +8,7 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
-#include <algorithm>
-
 #include "navd/v1/navigation.grpc.pb.h"
-#include "proto/convert/config.h"
 #include "proto/convert/state.h"
 #include "server/base/log.h"
 #include "server/rpc/stream.h"
@@ -23,10 +20,9 @@ using Generated = v1::Navigation;
 using UnaryCalls = Generated::WithCallbackMethod_ListVehicles<
     Generated::WithCallbackMethod_GetVehicle<Generated::WithCallbackMethod_ResetVehicle<
         Generated::WithCallbackMethod_DeleteVehicle<Generated::WithCallbackMethod_CommandGimbal<Generated::Service>>>>>;
-using AllCalls = Generated::WithRawCallbackMethod_Navigate<Generated::WithRawCallbackMethod_Watch<UnaryCalls>>;
+using StorageCalls = Generated::WithCallbackMethod_ExportInput<Generated::WithCallbackMethod_BackUp<UnaryCalls>>;
+using AllCalls = Generated::WithRawCallbackMethod_Navigate<Generated::WithRawCallbackMethod_Watch<StorageCalls>>;
 using Context = grpc::CallbackServerContext;
-
-constexpr std::uint32_t kLargestPage = 100;
 
 // Why gRPC last failed on this thread. It gives the cause of a failed bind only to its log.
 thread_local std::string last_grpc_error;
@@ -108,46 +104,22 @@ class NavigationServer final : public RpcServer, private AllCalls {
     return reactor;
   }
 
-  grpc::ServerUnaryReactor* on_vehicle(Context* context, const std::string& id,
-                                       std::function<absl::Status(Vehicle&)> call) {
-    return on_pool(context, [this, &id, call = std::move(call)] {
-      const auto vehicle = fleet_.find(id);
-      return vehicle.ok() ? call(**vehicle) : vehicle.status();
-    });
-  }
-
   grpc::ServerUnaryReactor* ListVehicles(Context* context, const v1::ListVehiclesRequest* request,
                                          v1::ListVehiclesResponse* response) override {
-    return on_pool(context, [=, this] {
-      if (!request->page_token().empty() && !check_vehicle_id("", request->page_token()).ok()) {
-        return invalid("page_token: is not one that this call gave");
-      }
-      const std::size_t size = request->page_size() == 0 ? kLargestPage : std::min(request->page_size(), kLargestPage);
-      auto page = fleet_.page(request->page_token(), size + 1);
-      if (page.size() > size) {
-        page.pop_back();
-        response->set_next_page_token(page.back()->id());
-      }
-      for (const auto& vehicle : page) vehicle->report(false, response->add_vehicles());
-      return absl::OkStatus();
-    });
+    return on_pool(context, [=, this] { return fleet_.list(*request, response); });
   }
 
   grpc::ServerUnaryReactor* GetVehicle(Context* context, const v1::GetVehicleRequest* request,
                                        v1::GetVehicleResponse* response) override {
-    return on_vehicle(context, request->vehicle_id(), [response](Vehicle& vehicle) {
-      vehicle.report(true, response->mutable_vehicle());
-      *response->mutable_config() = vehicle.config();
-      return absl::OkStatus();
-    });
+    return on_pool(context, [=, this] { return fleet_.get(*request, response); });
   }
 
   grpc::ServerUnaryReactor* ResetVehicle(Context* context, const v1::ResetVehicleRequest* request,
                                          v1::ResetVehicleResponse* /*response*/) override {
-    return on_vehicle(context, request->vehicle_id(), [=](Vehicle& vehicle) {
-      NAVD_RETURN_IF_ERROR(vehicle.reset(request->reason().empty() ? "an operator asked for it" : request->reason()));
+    return on_pool(context, [=, this] {
+      NAVD_RETURN_IF_ERROR(fleet_.reset(*request));
       log_event(LogLevel::kInfo, "operator_reset",
-                {{"vehicle", vehicle.id()}, {"peer", context->peer()}, {"reason", request->reason()}});
+                {{"vehicle", request->vehicle_id()}, {"peer", context->peer()}, {"reason", request->reason()}});
       return absl::OkStatus();
     });
   }
@@ -155,22 +127,35 @@ class NavigationServer final : public RpcServer, private AllCalls {
   grpc::ServerUnaryReactor* DeleteVehicle(Context* context, const v1::DeleteVehicleRequest* request,
                                           v1::DeleteVehicleResponse* /*response*/) override {
     return on_pool(context, [=, this] {
-      const std::string& id = request->vehicle_id();
-      NAVD_RETURN_IF_ERROR(fleet_.remove(id, absl::AbortedError(fmt::format("an operator deleted vehicle {}", id))));
-      log_event(LogLevel::kInfo, "operator_delete", {{"vehicle", id}, {"peer", context->peer()}});
+      NAVD_RETURN_IF_ERROR(fleet_.remove(*request));
+      log_event(LogLevel::kInfo, "operator_delete", {{"vehicle", request->vehicle_id()}, {"peer", context->peer()}});
       return absl::OkStatus();
     });
   }
 
   grpc::ServerUnaryReactor* CommandGimbal(Context* context, const v1::CommandGimbalRequest* request,
                                           v1::CommandGimbalResponse* response) override {
-    return on_vehicle(context, request->vehicle_id(), [=](Vehicle& vehicle) {
-      NAVD_RETURN_IF_ERROR(vehicle.command_gimbal(*request, response->mutable_report()));
+    return on_pool(context, [=, this] {
+      NAVD_RETURN_IF_ERROR(fleet_.command_gimbal(*request, response));
       log_event(LogLevel::kInfo, "operator_gimbal",
-                {{"vehicle", vehicle.id()},
+                {{"vehicle", request->vehicle_id()},
                  {"peer", context->peer()},
                  {"action", short_name(request->action())},
                  {"sequence", request->sequence()}});
+      return absl::OkStatus();
+    });
+  }
+
+  grpc::ServerUnaryReactor* ExportInput(Context* context, const v1::ExportInputRequest* request,
+                                        v1::ExportInputResponse* response) override {
+    return on_pool(context, [=, this] { return fleet_.export_input(*request, response); });
+  }
+
+  grpc::ServerUnaryReactor* BackUp(Context* context, const v1::BackUpRequest* /*request*/,
+                                   v1::BackUpResponse* response) override {
+    return on_pool(context, [=, this] {
+      NAVD_RETURN_IF_ERROR(fleet_.back_up(response));
+      log_event(LogLevel::kInfo, "operator_backup", {{"path", response->path()}, {"peer", context->peer()}});
       return absl::OkStatus();
     });
   }

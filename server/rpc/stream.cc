@@ -1,23 +1,27 @@
 #include "server/rpc/stream.h"
 
-#include <grpcpp/impl/codegen/proto_utils.h>
-
 #include <vector>
 
 #include "server/base/log.h"
 
 namespace navd {
 
-using Wire = grpc::SerializationTraits<google::protobuf::Message>;
-
 grpc::Status to_grpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), message_of(status)};
 }
 
-absl::Status parse_message(grpc::ByteBuffer bytes, google::protobuf::Message* message) {
-  const std::size_t size = bytes.Length();
-  if (Wire::Deserialize(&bytes, message).ok()) return absl::OkStatus();
-  return invalid("a message of {} bytes is not a valid {}", size, message->GetTypeName());
+std::string bytes_of(const grpc::ByteBuffer& buffer) {
+  std::vector<grpc::Slice> slices;
+  std::string bytes;
+  if (!buffer.Dump(&slices).ok()) return bytes;
+  bytes.reserve(buffer.Length());
+  for (const grpc::Slice& slice : slices) bytes.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
+  return bytes;
+}
+
+absl::Status parse_message(const std::string& bytes, google::protobuf::Message* message) {
+  if (message->ParseFromString(bytes)) return absl::OkStatus();
+  return invalid("a message of {} bytes is not a valid {}", bytes.size(), message->GetTypeName());
 }
 
 void StreamSet::add(const std::shared_ptr<Stream>& stream) {
@@ -38,7 +42,7 @@ void StreamSet::close_all(const absl::Status& why) {
   closed_ = why;
   const auto streams = streams_;
   lock.unlock();
-  for (const auto& [key, stream] : streams) stream->end(why);
+  for (const auto& [key, stream] : streams) stream->wind_up(why);
 }
 
 std::size_t StreamSet::size() const {
@@ -64,14 +68,19 @@ void Stream::end(const absl::Status& why) {
   });
 }
 
-void Stream::write(const google::protobuf::Message& message) {
-  grpc::ByteBuffer bytes;
-  bool own_buffer = false;
-  Wire::Serialize(message, &bytes, &own_buffer);
+void Stream::write(const std::string& message) {
+  const grpc::Slice slice(message);
+  grpc::ByteBuffer bytes(&slice, 1);
   const std::lock_guard lock(mutex_);
   if (finished_ || broken_) return;
   messages_.emplace_back().Swap(&bytes);
   if (messages_.size() == 1) start_write(&messages_.front());
+}
+
+void Stream::pause(bool paused) {
+  const std::lock_guard lock(mutex_);
+  paused_ = paused;
+  advance();
 }
 
 void Stream::work(WorkerPool::Task task) {
@@ -123,7 +132,7 @@ void Stream::advance() {
   if (ending_) {
     finished_ = true;
     finish(to_grpc(*ending_));
-  } else if (!asked_) {
+  } else if (!asked_ && !paused_) {
     asked_ = true;
     ask_for_work();
   }

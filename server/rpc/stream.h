@@ -53,6 +53,8 @@ class Stream : public std::enable_shared_from_this<Stream> {
 
   // Ends the call, once the work in hand is done and its messages have gone. The first reason counts.
   void end(const absl::Status& why);
+  // Ends it once the peer has had all that it is owed.
+  virtual void wind_up(const absl::Status& why) { end(why); }
 
  protected:
   // The reactor's operations, called under the lock.
@@ -62,7 +64,9 @@ class Stream : public std::enable_shared_from_this<Stream> {
   virtual void ask_for_work() = 0;
 
   void begin();
-  void write(const google::protobuf::Message& message);
+  void write(const std::string& message);
+  // While it is paused it asks for no more work.
+  void pause(bool paused);
   // Runs `task` on the pool, unless the call is ending.
   void work(WorkerPool::Task task);
   // Runs `task` at that time, if the stream is still there.
@@ -82,6 +86,7 @@ class Stream : public std::enable_shared_from_this<Stream> {
   std::deque<grpc::ByteBuffer> messages_;  // The first is being written.
   bool asked_ = false;
   bool working_ = false;
+  bool paused_ = false;
   bool broken_ = false;
   bool finished_ = false;
   std::optional<absl::Status> ending_;
@@ -92,7 +97,9 @@ grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* start_navigate(grpc
 grpc::ServerWriteReactor<grpc::ByteBuffer>* start_watch(grpc::CallbackServerContext* context, const StreamHost& host,
                                                         const grpc::ByteBuffer& request, std::size_t most_watchers);
 
-// The streams take bytes, so that parsing runs on the pool and a malformed message can be answered.
-absl::Status parse_message(grpc::ByteBuffer bytes, google::protobuf::Message* message);
+// The streams take bytes, so that parsing runs on the pool, a malformed message can be answered, and a batch can be
+// journalled as it came.
+std::string bytes_of(const grpc::ByteBuffer& buffer);
+absl::Status parse_message(const std::string& bytes, google::protobuf::Message* message);
 
 }  // namespace navd

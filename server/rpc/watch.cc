@@ -36,7 +36,7 @@ class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::B
     if (response.end_of_round()) {
       round_due_ = std::max(round_due_ + clock_span(1 / watcher_->rate_hz()), ServerClock::now());
     }
-    write(response);
+    write(response.SerializeAsString());
   }
 
   std::optional<Watcher> watcher_;
@@ -48,7 +48,7 @@ absl::StatusOr<Watcher> admit_watcher(const StreamHost& host, const grpc::ByteBu
     return absl::ResourceExhaustedError(fmt::format("this navd has its limit of {} watchers", most));
   }
   v1::WatchRequest request;
-  NAVD_RETURN_IF_ERROR(parse_message(bytes, &request));
+  NAVD_RETURN_IF_ERROR(parse_message(bytes_of(bytes), &request));
   return Watcher::create(host.fleet, request);
 }
 

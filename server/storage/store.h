@@ -13,6 +13,9 @@
 
 namespace navd {
 
+// The version of all that is stored. It rises with any change that an older navd would misread.
+inline constexpr std::uint32_t kStorageFormat = 1;
+
 // A vehicle's entries are numbered 1, 2, 3... across all its claims, until it is erased. 0 is before the first.
 using JournalPosition = std::uint64_t;
 
@@ -27,8 +30,8 @@ struct StoredEntries {
   std::vector<std::string> entries;
 };
 
-// Hears what becomes of one claim's writes. It is called on a thread of the store, one call at a time, and never from
-// within a call of its Journal. It doesn't block. It may call the Journal, but not the Store.
+// Hears what becomes of one claim's writes. It is called on any thread, one call at a time, and never from within a
+// call of a Journal. It doesn't block, and calls neither the Journal nor the Store.
 class JournalListener {
  public:
   virtual ~JournalListener() = default;
@@ -69,7 +72,6 @@ struct StoreCounts {
 
 class Store {
  public:
-  // Makes a last attempt at the writes that are outstanding.
   virtual ~Store() = default;
 
   // Voids any earlier claim of this vehicle. Each outstanding write of that claim is part of the result, or never
@@ -87,6 +89,8 @@ class Store {
   // Voids the vehicle's claim, and removes all that it has, if anything.
   virtual absl::Status erase(const std::string& id) = 0;
 
+  // Waits for the writes that are outstanding. It gives up if they fail, or after a few seconds.
+  virtual absl::Status flush() = 0;
   // Makes a consistent copy while writes go on, and says where it is.
   virtual absl::StatusOr<std::string> back_up() = 0;
 

@@ -8,32 +8,13 @@
 #include "server/base/log.h"
 #include "server/fleet/watcher.h"
 #include "server/metrics/metrics.h"
-#include "tests/support/traffic.h"
+#include "tests/server/kept_link.h"
 
 namespace navd::testing {
 namespace {
 
 using ::testing::HasSubstr;
 using ::testing::StartsWith;
-
-struct KeptLink : VehicleLink {
-  v1::NavigateResponse heard;
-  absl::Status closed;
-  std::shared_ptr<Vehicle> vehicle;
-
-  void send(const v1::NavigateResponse& response) override { heard.MergeFrom(response); }
-  void close(const absl::Status& why) override { closed = why; }
-
-  void feed(const v1::Batch& batch) const { vehicle->process(*this, batch); }
-  void feed(const std::vector<v1::Batch>& batches, std::size_t from, std::size_t to) const {
-    for (std::size_t i = from; i < to; ++i) feed(batches[i]);
-  }
-  [[nodiscard]] v1::Vehicle report() const {
-    v1::Vehicle out;
-    vehicle->report(false, &out);
-    return out;
-  }
-};
 
 std::ptrdiff_t heap_in_use() {
   const struct mallinfo2 heap = mallinfo2();
@@ -43,20 +24,12 @@ std::ptrdiff_t heap_in_use() {
 class FleetTest : public ::testing::Test {
  protected:
   FleetTest() { set_log_level(LogLevel::kError); }
-  ~FleetTest() override {
-    for (const auto& vehicle : fleet.all()) vehicle->retire(absl::CancelledError());
-  }
 
-  std::shared_ptr<KeptLink> join(const v1::Hello& hello) {
-    auto link = std::make_shared<KeptLink>();
-    link->vehicle = fleet.connect(hello, link).value();
-    return link;
-  }
-  absl::Status refusal_of(const v1::Hello& hello) {
-    return fleet.connect(hello, std::make_shared<KeptLink>()).status();
-  }
+  std::shared_ptr<KeptLink> join(const v1::Hello& hello) { return join_fleet(fleet, hello).value(); }
+  absl::Status refusal_of(const v1::Hello& hello) { return join_fleet(fleet, hello).status(); }
+  void forget_all() { fleet.tidy(ServerClock::now() + std::chrono::hours(1)); }
 
-  Fleet fleet{1000};
+  Fleet fleet{{.most_vehicles = 1000}};
   const Traffic drone = drone_traffic(3);
   const std::vector<v1::Batch> batches = drone.batches(50);
 };
@@ -115,8 +88,8 @@ TEST_F(FleetTest, ARefusedHelloLeavesTheRunningStreamAlone) {
 }
 
 TEST_F(FleetTest, HasALimit) {
-  Fleet small(1);
-  const auto connect = [&](const char* id) { return small.connect(drone.hello(id), std::make_shared<KeptLink>()); };
+  Fleet small({.most_vehicles = 1});
+  const auto connect = [&](const char* id) { return join_fleet(small, drone.hello(id)); };
   EXPECT_TRUE(connect("a").ok());
   EXPECT_TRUE(absl::IsResourceExhausted(connect("b").status()));
   EXPECT_TRUE(connect("a").ok());
@@ -127,11 +100,11 @@ TEST_F(FleetTest, ForgetsOnlyVehiclesThatHaveBeenGoneLongEnough) {
   const auto early = join(drone.hello("early"));
   const auto lately = join(drone.hello("lately"));
   early->vehicle->detach(*early);
-  const ServerClock::time_point between = early->vehicle->disconnected_at() + ServerClock::duration(1);
+  const ServerClock::time_point between = ServerClock::now();
   lately->vehicle->detach(*lately);
-  fleet.forget_disconnected_before(between);
-  EXPECT_TRUE(absl::IsNotFound(fleet.find("early").status()));
-  EXPECT_TRUE(fleet.find("lately").ok() && fleet.find("stays").ok());
+  fleet.tidy(between + FleetOptions().idle_after);
+  EXPECT_FALSE(fleet.view("early", Detail::kBrief));
+  EXPECT_TRUE(fleet.view("lately", Detail::kBrief) && fleet.view("stays", Detail::kBrief));
 }
 
 TEST_F(FleetTest, AWatcherGetsWhatChangedInBoundedMessages) {
@@ -146,7 +119,7 @@ TEST_F(FleetTest, AWatcherGetsWhatChangedInBoundedMessages) {
   EXPECT_EQ(watcher.next().ShortDebugString(), "end_of_round: true");
 
   links[30]->feed(batches, 0, 3);
-  ASSERT_TRUE(fleet.remove("v07", absl::AbortedError("gone")).ok());
+  ASSERT_TRUE(fleet.remove(about<v1::DeleteVehicleRequest>("v07")).ok());
   const v1::WatchResponse changes = watcher.next();
   ASSERT_EQ(changes.vehicles_size(), 1);
   EXPECT_EQ(changes.vehicles(0).last_sequence(), 3);
@@ -193,9 +166,9 @@ TEST_F(FleetTest, SeriesAndMemoryReturnAfterTenThousandVehicles) {
       link->feed(batch);
       link->vehicle->detach(*link);
     }
-    fleet.forget_disconnected_before(ServerClock::time_point::max());
+    forget_all();
     scraper.join();
-    fleet.forget_disconnected_before(ServerClock::time_point::max());
+    forget_all();
     if (wave == 0) heap_before = heap_in_use();
   }
   EXPECT_EQ(fleet.totals().batches_used, 10'000);
@@ -214,7 +187,9 @@ TEST_F(FleetTest, ASessionWithoutRawGnssTakesAtMost256kB) {
     for (const v1::Batch& batch : input) {
       link->feed(batch);
       link->heard = v1::NavigateResponse();
-      if (batch.sequence() % 5 == 0) fleet.find(name).value()->report(true, std::make_unique<v1::Vehicle>().get());
+      if (batch.sequence() % 5 == 0) {
+        EXPECT_TRUE(fleet.view(name, Detail::kCovariance));
+      }
       most = std::max(most, heap_in_use() - before);
     }
     EXPECT_EQ(link->report().state().stage(), v1::STAGE_NAVIGATING) << name;
@@ -262,7 +237,7 @@ TEST_F(LiveMasterTest, TheSlaveIsToldWhatBecomesOfItsMaster) {
   EXPECT_EQ(camera->report().master_link().detail(), "master ship has reset, and is aligning again");
   ship->vehicle->detach(*ship);
   EXPECT_EQ(status(), v1::MasterLink::STATUS_DISCONNECTED);
-  ASSERT_TRUE(fleet.remove("ship", absl::AbortedError("gone")).ok());
+  ASSERT_TRUE(fleet.remove(about<v1::DeleteVehicleRequest>("ship")).ok());
   EXPECT_EQ(status(), v1::MasterLink::STATUS_MISSING);
 }
 
@@ -293,7 +268,7 @@ TEST_F(LiveMasterTest, ALoopIsRefused) {
   const absl::Status loop = refusal_of(follower("c", "a"));
   EXPECT_TRUE(absl::IsFailedPrecondition(loop));
   EXPECT_EQ(message_of(loop), "config.master.vehicle: makes a loop of masters: c -> a -> b -> c");
-  EXPECT_FALSE(fleet.find("c").ok());
+  EXPECT_FALSE(fleet.view("c", Detail::kBrief));
   join(follower("b", "d"));
   EXPECT_TRUE(refusal_of(follower("c", "a")).ok());
 }
