@@ -1,3 +1,4 @@
+find_package(OpenSSL REQUIRED GLOBAL)
 find_package(Protobuf REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(Grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++)
@@ -19,7 +20,7 @@ add_custom_command(
 # Messages, their conversions and the session. Nothing here needs gRPC.
 navd_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(navd_proto STATIC ${message_sources} ${sources})
-target_link_libraries(navd_proto PUBLIC navd_core protobuf::libprotobuf yaml-cpp)
+target_link_libraries(navd_proto PUBLIC navd_core protobuf::libprotobuf yaml-cpp OpenSSL::Crypto)
 
 set(stubs ${generated}/navd/v1/navigation.grpc.pb)
 add_custom_command(

@@ -17,4 +17,9 @@ struct Address {
 // Reads HOST:PORT. An error starts with `field`.
 absl::StatusOr<Address> parse_address(const std::string& field, const std::string& text);
 
+// Whether the host is an IP address, and not a name.
+bool is_numeric(const Address& address);
+// No name but localhost counts, as any other may lead anywhere.
+bool is_loopback(const Address& address);
+
 }  // namespace navd

@@ -4,13 +4,13 @@ find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(ROCKSDB rocksdb REQUIRED)
 find_library(PROMETHEUS_CORE prometheus-cpp-core REQUIRED)
-find_library(CIVETWEB civetweb REQUIRED)
+pkg_check_modules(Http REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd gnutls)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
-navd_sources(sources app base fleet http metrics rpc storage)
+navd_sources(sources access app base fleet http metrics rpc storage)
 add_library(navd_server STATIC ${sources})
 target_link_libraries(navd_server PUBLIC navd_grpc Threads::Threads
-                                  PRIVATE ${PROMETHEUS_CORE} ${CIVETWEB} ${GRPC_REFLECTION} ${ROCKSDB} spdlog::spdlog yaml-cpp ZLIB::ZLIB)
+                                  PRIVATE ${PROMETHEUS_CORE} PkgConfig::Http ${GRPC_REFLECTION} ${ROCKSDB} spdlog::spdlog yaml-cpp ZLIB::ZLIB)
 
 add_executable(navd main.cc)
 target_link_libraries(navd PRIVATE navd_server CLI11::CLI11)

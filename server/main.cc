@@ -30,6 +30,8 @@ int serve(const ServerSettings& settings) {
   sigaddset(&stop_signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
+  // These files reload by themselves, but renewal scripts send SIGHUP out of habit.
+  if (!settings.tls_cert.empty() || !settings.tokens.empty()) std::signal(SIGHUP, SIG_IGN);
 
   set_log_level(settings.log_level);
   Server server(settings);
@@ -42,7 +44,7 @@ int serve(const ServerSettings& settings) {
   log_event(LogLevel::kInfo, "draining", {{"signal", signal == SIGTERM ? "SIGTERM" : "SIGINT"}});
   server.drain();
   log_event(LogLevel::kInfo, "stopped");
-  // CivetWeb takes up to two seconds to stop its threads, and they hold nothing that needs saving.
+  // An HTTP request in hand could outlast the grace time, and holds nothing that needs saving.
   std::quick_exit(0);
 }
 
@@ -56,9 +58,13 @@ int run_navd(int argc, char** argv) {
   std::map<std::string, std::string> flags;
   for (const ServerSetting& setting : server_settings()) {
     const auto keep = [&flags, key = setting.key](const std::string& text) { flags[key] = text; };
-    app.add_option_function<std::string>(setting.flag(), keep, setting.help)
-        ->type_name(setting.value_name)
-        ->default_str(setting.default_text);
+    if (setting.value_name == nullptr) {
+      app.add_flag_function(setting.flag(), [keep](std::int64_t on) { keep(on > 0 ? "true" : "false"); }, setting.help);
+    } else {
+      app.add_option_function<std::string>(setting.flag(), keep, setting.help)
+          ->type_name(setting.value_name)
+          ->default_str(setting.default_text);
+    }
   }
   try {
     app.parse(argc, argv);

@@ -1,32 +1,53 @@
 #include "client/library/fleet_client.h"
 
+#include <google/protobuf/wrappers.pb.h>
+#include <grpcpp/impl/codegen/client_unary_call.h>
+
 #include <chrono>
 
 #include "client/library/channel.h"
-#include "proto/address.h"
 
 namespace navd {
 
 using Stub = v1::Navigation::Stub;
 
+constexpr std::chrono::seconds kCallTimeout{10};
+
 struct FleetClient::Link {
-  std::string server;
+  Connection server;
+  std::shared_ptr<grpc::Channel> channel;
   std::unique_ptr<Stub> stub;
 
   template <typename Request, typename Response>
   absl::StatusOr<Response> call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Response*),
                                 const Request& request) const {
     grpc::ClientContext context;
-    context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(10));
+    context.set_deadline(std::chrono::system_clock::now() + kCallTimeout);
     Response response;
     NAVD_RETURN_IF_ERROR(from_grpc((stub.get()->*method)(&context, request, &response), server));
     return response;
   }
 };
 
-absl::StatusOr<FleetClient> FleetClient::open(const std::string& server) {
-  NAVD_RETURN_IF_ERROR(parse_address("server", server).status());
-  return FleetClient(std::make_shared<const Link>(Link{server, new_stub(server)}));
+absl::StatusOr<FleetClient> FleetClient::open(const Connection& server) {
+  NAVD_ASSIGN_OR_RETURN(const std::shared_ptr<grpc::Channel> channel, open_channel(server));
+  return FleetClient(std::make_shared<const Link>(Link{server, channel, v1::Navigation::NewStub(channel)}));
+}
+
+// gRPC ships no C++ stub for this call. Its two messages have the wire form of these wrappers.
+absl::Status FleetClient::ready() const {
+  constexpr int kServing = 1;
+  google::protobuf::StringValue service;
+  service.set_value(v1::Navigation::service_full_name());
+  google::protobuf::Int32Value answer;
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + kCallTimeout);
+  const grpc::internal::RpcMethod check("/grpc.health.v1.Health/Check", grpc::internal::RpcMethod::NORMAL_RPC);
+  const grpc::Status status =
+      grpc::internal::BlockingUnaryCall(link_->channel.get(), check, &context, service, &answer);
+  NAVD_RETURN_IF_ERROR(from_grpc(status, link_->server));
+  if (answer.value() == kServing) return absl::OkStatus();
+  return absl::UnavailableError(fmt::format("navd at {} is not ready. Its /readyz says why", link_->server.address));
 }
 
 absl::StatusOr<std::vector<v1::Vehicle>> FleetClient::list() const {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "client/library/connection.h"
 #include "core/base/status.h"
 #include "navd/v1/navigation.pb.h"
 
@@ -14,7 +15,10 @@ namespace navd {
 // Calls block, and all but `watch` give up after ten seconds. It is thread-safe.
 class FleetClient {
  public:
-  static absl::StatusOr<FleetClient> open(const std::string& server);
+  static absl::StatusOr<FleetClient> open(const Connection& server);
+
+  // OK if the server takes vehicles, by gRPC's standard health check.
+  [[nodiscard]] absl::Status ready() const;
 
   // All pages, in the order of the ids.
   [[nodiscard]] absl::StatusOr<std::vector<v1::Vehicle>> list() const;

@@ -66,9 +66,10 @@ class StreamingClient final : public VehicleClient {
     changed_.wait_for(lock, timeout, [&] { return done() || !stopped_.ok(); });
     if (done()) return absl::OkStatus();
     if (!stopped_.ok()) return stopped_;
-    return absl::DeadlineExceededError(counts_.connected || link_error_.ok()
-                                           ? fmt::format("navd at {} hasn't acknowledged in time", options_.server)
-                                           : message_of(link_error_));
+    return absl::DeadlineExceededError(
+        counts_.connected || link_error_.ok()
+            ? fmt::format("navd at {} hasn't acknowledged in time", options_.server.address)
+            : message_of(link_error_));
   }
 
   absl::Status finish(std::chrono::milliseconds timeout) override {
@@ -180,7 +181,7 @@ class StreamingClient final : public VehicleClient {
   absl::Status run_link() {
     grpc::ClientContext context;
     context.AddMetadata("vehicle-id", options_.vehicle_id);
-    const auto stub = new_stub(options_.server);
+    NAVD_ASSIGN_OR_RETURN(const auto stub, open_stub(options_.server));
     {
       const std::lock_guard lock(mutex_);
       if (!stopped_.ok()) return stopped_;
@@ -292,7 +293,7 @@ class StreamingClient final : public VehicleClient {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<VehicleClient>> VehicleClient::open(ClientOptions options) {
-  NAVD_RETURN_IF_ERROR(parse_address("server", options.server).status());
+  NAVD_RETURN_IF_ERROR(check_connection(options.server));
   if (options.batch_size < 1 || options.batch_size > kBatchLimit) {
     return invalid("batch_size: {} is not between 1 and {}", options.batch_size, kBatchLimit);
   }

@@ -10,15 +10,15 @@
 #include <optional>
 #include <string>
 
+#include "client/library/connection.h"
 #include "core/base/status.h"
 #include "core/navigator/input.h"
 #include "navd/v1/stream.pb.h"
-#include "proto/address.h"
 
 namespace navd {
 
 struct ClientOptions {
-  std::string server = kDefaultServer;
+  Connection server;
   std::string vehicle_id;
   std::string label;
   v1::VehicleConfig config;

@@ -1,6 +1,7 @@
 #include "client/navctl/command.h"
 
 #include <CLI/CLI.hpp>
+#include <cstdlib>
 #include <map>
 #include <type_traits>
 
@@ -44,6 +45,11 @@ Option& Option::value_name(const std::string& name) {
   return *this;
 }
 
+Option& Option::group(const std::string& name) {
+  option_->group(name);
+  return *this;
+}
+
 Option Command::option(const std::string& name, Target target, const std::string& help) {
   const auto add = [&]<typename T>(T* value) {
     if constexpr (std::is_same_v<T, bool>) {
@@ -68,6 +74,22 @@ void Command::footer(const std::string& text) { app_->footer(text); }
 
 void Command::on_run(std::function<absl::Status()> action) {
   app_->callback([action = std::move(action), result = result_] { *result = action(); });
+}
+
+void add_connection_options(Command& command, Connection* server, const char* default_address) {
+  server->address = default_address;
+  if (const char* token = std::getenv("NAVD_TOKEN")) server->token = token;
+  const auto add = [&](const char* name, Command::Target target, const char* help) {
+    return command.option(name, target, help).group("Connection");
+  };
+  add("--server", &server->address, "Where navd listens.").value_name("HOST:PORT");
+  add("--token-file", &server->token_file, "A file that holds the token. Default: the variable NAVD_TOKEN.")
+      .value_name("FILE");
+  add("--tls", &server->tls, "Use TLS. The next three options imply it.");
+  add("--tls-ca", &server->ca_file, "The PEM certificates to trust. Default: the system's.").value_name("FILE");
+  add("--tls-cert", &server->cert_file, "A PEM client certificate.").value_name("FILE");
+  add("--tls-key", &server->key_file, "Its private key.").value_name("FILE");
+  add("--insecure", &server->insecure, "Send the token without TLS even beyond loopback.");
 }
 
 CommandEntry::CommandEntry(const char* name, const char* help, void (*define)(Command&)) noexcept {

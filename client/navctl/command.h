@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "client/library/connection.h"
 #include "core/base/status.h"
 
 namespace CLI {
@@ -24,6 +25,8 @@ class Option {
   Option& one_of(const std::vector<std::string>& choices);
   Option& between(double low, double high);
   Option& value_name(const std::string& name);
+  // Its heading in the help.
+  Option& group(const std::string& name);
 
  private:
   CLI::Option* option_;
@@ -49,6 +52,9 @@ class Command {
   CLI::App* app_;
   absl::Status* result_;
 };
+
+// Adds --server and the options for TLS and the token. The token is NAVD_TOKEN's unless a file is named.
+void add_connection_options(Command& command, Connection* server, const char* default_address = kDefaultServer);
 
 // A constant of this type adds a command to navctl.
 struct CommandEntry {

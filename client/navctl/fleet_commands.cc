@@ -9,7 +9,7 @@ namespace navd {
 namespace {
 
 struct FleetArguments {
-  std::string server;
+  Connection server;
   std::string id;
   std::string reason;
   bool json = false;
@@ -43,7 +43,7 @@ absl::Status confirm(const absl::Status& status, const char* done, const FleetAr
 // Adds what the three commands share, and returns where their own options go.
 FleetArguments& define_fleet_call(Command& command, absl::Status (*call)(const FleetClient&, const FleetArguments&)) {
   const auto arguments = std::make_shared<FleetArguments>();
-  add_server_option(command, &arguments->server);
+  add_connection_options(command, &arguments->server);
   command.option("--json", &arguments->json, "Print JSON, one object a line.");
   command.on_run([arguments, call] {
     NAVD_ASSIGN_OR_RETURN(const FleetClient client, FleetClient::open(arguments->server));

@@ -11,7 +11,7 @@ namespace {
 using GimbalCall = v1::CommandGimbalRequest;
 
 struct GimbalArguments {
-  std::string server;
+  Connection server;
   std::string id;
   std::string sequence;
   bool json = false;
@@ -48,7 +48,7 @@ void define_gimbal_call(Command command, GimbalCall::Action action) {
         command.option("SEQUENCE", &arguments->sequence, "best, published, published-2, or moves such as Az+Bz-.");
     if (action == GimbalCall::ACTION_SET_SEQUENCE) sequence.required();
   }
-  add_server_option(command, &arguments->server);
+  add_connection_options(command, &arguments->server);
   command.option("--json", &arguments->json, "Print the report as JSON.");
   command.on_run([arguments, action]() -> absl::Status {
     NAVD_ASSIGN_OR_RETURN(const v1::GimbalReport report, call_gimbal(action, *arguments));

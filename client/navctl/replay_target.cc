@@ -101,7 +101,7 @@ class RemoteTarget : public ReplayTarget {
   }
 
   Listener listener_;
-  std::string server_;
+  Connection server_;
   std::string id_;
   std::mutex mutex_;
   std::vector<v1::NavigateResponse> answers_;
@@ -116,7 +116,7 @@ absl::StatusOr<std::unique_ptr<ReplayTarget>> ReplayTarget::in_process(const v1:
   return std::make_unique<LocalTarget>(std::move(session), std::move(listener));
 }
 
-absl::StatusOr<std::unique_ptr<ReplayTarget>> ReplayTarget::on_server(const std::string& server, const std::string& id,
+absl::StatusOr<std::unique_ptr<ReplayTarget>> ReplayTarget::on_server(const Connection& server, const std::string& id,
                                                                       const v1::VehicleConfig& config, double rate_hz,
                                                                       Listener listener) {
   auto target = std::make_unique<RemoteTarget>(std::move(listener));

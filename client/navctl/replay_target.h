@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "client/library/connection.h"
 #include "core/base/status.h"
 #include "core/navigator/input.h"
 #include "navd/v1/stream.pb.h"
@@ -19,7 +20,7 @@ class ReplayTarget {
 
   static absl::StatusOr<std::unique_ptr<ReplayTarget>> in_process(const v1::VehicleConfig& config, double rate_hz,
                                                                   Listener listener);
-  static absl::StatusOr<std::unique_ptr<ReplayTarget>> on_server(const std::string& server, const std::string& id,
+  static absl::StatusOr<std::unique_ptr<ReplayTarget>> on_server(const Connection& server, const std::string& id,
                                                                  const v1::VehicleConfig& config, double rate_hz,
                                                                  Listener listener);
   virtual ~ReplayTarget() = default;

@@ -16,7 +16,7 @@ namespace navd {
 namespace {
 
 struct WatchArguments {
-  std::string server;
+  Connection server;
   std::vector<std::string> ids;
   double rate_hz = 1;
   int count = 0;
@@ -96,7 +96,7 @@ absl::Status run_watch(const WatchArguments& arguments) {
 const CommandEntry kWatch("watch", "Follow the state and health of a server's vehicles.", [](Command& command) {
   const auto arguments = std::make_shared<WatchArguments>();
   command.option("ID", &arguments->ids, "The vehicles to follow. Without any, all.");
-  add_server_option(command, &arguments->server);
+  add_connection_options(command, &arguments->server);
   command.option("--rate-hz", &arguments->rate_hz, "Rounds a second.").between(0.01, 50);
   command.option("--count", &arguments->count, "Stop after this many rounds. 0 runs until Ctrl-C.").between(0, 1e9);
   command.option("--details", &arguments->details, "Show estimates, sources and observability for each vehicle.");

@@ -19,13 +19,6 @@ int thread_count(const ServerSettings& settings) {
   return settings.threads > 0 ? settings.threads : std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
-void warn_if_exposed(const Address& address) {
-  if (address.host.starts_with("127.") || address.host == "localhost" || address.host == "[::1]") return;
-  log_event(LogLevel::kWarning, "exposed",
-            {{"address", fmt::format("{}:{}", address.host, address.port)},
-             {"cause", "there is no TLS or authentication, so anyone who can reach this address has full access"}});
-}
-
 }  // namespace
 
 Server::Server(const ServerSettings& settings) : settings_(settings), pool_(thread_count(settings)) {}
@@ -54,15 +47,20 @@ absl::Status Server::open_fleet() {
 }
 
 absl::Status Server::start() {
+  NAVD_RETURN_IF_ERROR(check_exposure(settings_, "--listen", settings_.listen));
+  NAVD_RETURN_IF_ERROR(check_exposure(settings_, "--http", settings_.http));
+  NAVD_ASSIGN_OR_RETURN(access_, Access::start(settings_));
   NAVD_RETURN_IF_ERROR(open_fleet());
   // Peers get half of the grace time to read their last messages. The rest is for stopping.
-  const RpcOptions options{settings_.listen, static_cast<std::size_t>(settings_.max_watchers),
-                           clock_span(settings_.grace_s / 2)};
-  NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *fleet_, pool_));
-  NAVD_ASSIGN_OR_RETURN(http_, HttpServer::start(settings_.http, routes()));
+  const RpcOptions options{.address = settings_.listen,
+                           .most_vehicles = settings_.max_vehicles,
+                           .most_watchers = settings_.max_watchers,
+                           .most_rate = settings_.max_rate,
+                           .most_memory_mb = settings_.max_rpc_memory_mb,
+                           .patience = clock_span(settings_.grace_s / 2)};
+  NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *access_, *fleet_, *fleet_, pool_));
+  NAVD_ASSIGN_OR_RETURN(http_, HttpServer::start(settings_.http, *access_, routes()));
   tidy_now_and_then();
-  warn_if_exposed(settings_.listen);
-  warn_if_exposed(settings_.http);
   log_event(LogLevel::kInfo, "listening",
             {{"grpc", fmt::format("{}:{}", settings_.listen.host, rpc_->port())},
              {"http", fmt::format("{}:{}", settings_.http.host, http_->port())},
@@ -71,23 +69,24 @@ absl::Status Server::start() {
 }
 
 HttpServer::Routes Server::routes() const {
-  const auto metrics = [this] {
+  const auto metrics = [this](const HttpRequest&) {
     const ServerLoad load{rpc_->navigate_streams(), rpc_->watch_streams(), pool_.waiting()};
     return HttpPage{render_metrics(*fleet_, load, settings_.metrics_vehicles), 200,
                     "text/plain; version=0.0.4; charset=utf-8"};
   };
-  const auto ready = [this] {
+  const auto ready = [this](const HttpRequest&) {
     const absl::Status status = draining_ ? absl::UnavailableError("shutting down") : fleet_->storage_health();
     return status.ok() ? HttpPage{"ok\n"} : HttpPage{message_of(status) + "\n", 503};
   };
-  return {{"/", [] { return HttpPage{kFrontPage}; }},
-          {"/metrics", metrics},
-          {"/healthz", [] { return HttpPage{"ok\n"}; }},
-          {"/readyz", ready}};
+  return {{"GET", "/", Need::kNothing, [](const HttpRequest&) { return HttpPage{kFrontPage}; }},
+          {"GET", "/metrics", Need::kRead, metrics},
+          {"GET", "/healthz", Need::kNothing, [](const HttpRequest&) { return HttpPage{"ok\n"}; }},
+          {"GET", "/readyz", Need::kNothing, ready}};
 }
 
 void Server::tidy_now_and_then() {
   fleet_->tidy(ServerClock::now());
+  rpc_->set_ready(fleet_->storage_health().ok());
   pool_.post_at(ServerClock::now() + std::chrono::milliseconds(500), [this] { tidy_now_and_then(); });
 }
 

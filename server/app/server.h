@@ -4,6 +4,7 @@
 #include <atomic>
 #include <memory>
 
+#include "server/access/access.h"
 #include "server/app/settings.h"
 #include "server/fleet/fleet.h"
 #include "server/http/http_server.h"
@@ -26,6 +27,7 @@ class Server {
   void tidy_now_and_then();
 
   const ServerSettings settings_;
+  std::unique_ptr<Access> access_;
   std::unique_ptr<Store> store_;  // Null if nothing is stored.
   std::unique_ptr<Fleet> fleet_;
   WorkerPool pool_;

@@ -1,5 +1,6 @@
 #include "server/app/settings.h"
 
+#include <absl/strings/ascii.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
@@ -36,8 +37,45 @@ Assign host_and_port(Address ServerSettings::* member) {
   };
 }
 
-absl::Status assign_data_dir(const std::string& /*name*/, const std::string& text, ServerSettings& settings) {
-  settings.data_dir = text;
+Assign any_text(std::string ServerSettings::* member) {
+  return [=](const std::string& /*name*/, const std::string& text, ServerSettings& settings) {
+    settings.*member = text;
+    return absl::OkStatus();
+  };
+}
+
+// An unset shell variable must not turn a protection off.
+Assign file_name(std::string ServerSettings::* member) {
+  return [=](const std::string& name, const std::string& text, ServerSettings& settings) {
+    if (text.empty()) return invalid("{}: needs the name of a file", name);
+    return any_text(member)(name, text, settings);
+  };
+}
+
+Assign true_or_false(bool ServerSettings::* member) {
+  return [=](const std::string& name, const std::string& text, ServerSettings& settings) {
+    if (text != "true" && text != "false") return invalid("{}: '{}' is not true or false", name, text);
+    settings.*member = text == "true";
+    return absl::OkStatus();
+  };
+}
+
+absl::Status assign_tile_url(const std::string& name, const std::string& text, ServerSettings& settings) {
+  const auto has = [&](const char* part) { return text.find(part) != std::string::npos; };
+  const bool on_web = text.starts_with("http://") || text.starts_with("https://");
+  if (!text.empty() && !(on_web && has("{z}") && has("{x}") && has("{y}"))) {
+    return invalid("{}: must start with http:// or https://, and hold {{z}}, {{x}} and {{y}}", name);
+  }
+  settings.tile_url = text;
+  return absl::OkStatus();
+}
+
+absl::Status assign_nats_prefix(const std::string& name, const std::string& text, ServerSettings& settings) {
+  const auto plain = [](char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; };
+  if (text.empty() || !std::ranges::all_of(text, plain)) {
+    return invalid("{}: '{}' is not made of letters, digits, dashes and underscores", name, text);
+  }
+  settings.nats_prefix = text;
   return absl::OkStatus();
 }
 
@@ -86,11 +124,15 @@ const std::vector<ServerSetting>& server_settings() {
       {"http", "HOST:PORT", "127.0.0.1:7471", "Where to serve /metrics, /healthz and /readyz.",
        host_and_port(&S::http)},
       {"data_dir", "DIR", "", "Where input and sessions are stored. Without it, a restart forgets them.",
-       assign_data_dir},
+       any_text(&S::data_dir)},
       {"threads", "N", "0", "Threads that run sessions. 0 is one for each core.", number_between(&S::threads, 0, 1024)},
       {"max_vehicles", "N", "10000", "The most vehicles with a session.",
        number_between(&S::max_vehicles, 1, 1'000'000)},
       {"max_watchers", "N", "200", "The most Watch streams.", number_between(&S::max_watchers, 1, 100'000)},
+      {"max_rate", "N", "100000", "The most measurements a second from one vehicle, with a minute's worth at once.",
+       number_between(&S::max_rate, 1000, 1'000'000'000)},
+      {"max_rpc_memory_mb", "MB", "1024", "The most memory for gRPC's connections and the messages on their way in.",
+       number_between(&S::max_rpc_memory_mb, 16, 1'000'000)},
       {"metrics_vehicles", "N", "100", "The most vehicles with Prometheus series of their own.",
        number_between(&S::metrics_vehicles, 0, 100'000)},
       {"forget_after_s", "SECONDS", "3600",
@@ -105,6 +147,32 @@ const std::vector<ServerSetting>& server_settings() {
       {"grace_s", "SECONDS", "5", "The longest time from SIGTERM to the exit.",
        number_between(&S::grace_s, 1.0, 3600.0)},
       {"log_level", "LEVEL", "info", "debug, info, warning or error.", assign_log_level},
+
+      {"tls_cert", "FILE", "", "A PEM certificate chain. It turns TLS on, for gRPC and HTTP.", file_name(&S::tls_cert)},
+      {"tls_key", "FILE", "", "Its private key.", file_name(&S::tls_key)},
+      {"tls_client_ca", "FILE", "", "Clients need a certificate signed by one of these.", file_name(&S::tls_client_ca)},
+      {"tokens", "FILE", "", "Clients need one of these tokens. Make it with navctl token.", file_name(&S::tokens)},
+      {"http_hosts", "NAME,...", "", "Host names that HTTP without TLS answers to, beside localhost and IP addresses.",
+       any_text(&S::http_hosts)},
+      {"insecure", nullptr, "false", "Listen beyond loopback even without TLS and tokens.",
+       true_or_false(&S::insecure)},
+
+      {"tile_url", "URL", "", "Map tiles, as in https://tiles.example.org/{z}/{x}/{y}.png. The browser fetches them.",
+       assign_tile_url},
+      {"tile_credit", "TEXT", "", "The credit that the tiles' licence asks for.", any_text(&S::tile_credit)},
+
+      {"nats", "URL,...", "", "Join a cluster, which keeps its data in this NATS JetStream.", any_text(&S::nats_url)},
+      {"nats_credentials", "FILE", "", "A NATS .creds file, or one line with a token or user:password.",
+       file_name(&S::nats_credentials_file)},
+      {"nats_ca", "FILE", "", "The PEM certificates to trust for TLS to NATS.", file_name(&S::nats_ca_file)},
+      {"nats_cert", "FILE", "", "A PEM client certificate for NATS.", file_name(&S::nats_cert_file)},
+      {"nats_key", "FILE", "", "Its private key.", file_name(&S::nats_key_file)},
+      {"nats_replicas", "N", "3", "Copies that NATS keeps.", number_between(&S::nats_replicas, 1, 5)},
+      {"nats_prefix", "NAME", "navd", "Lets several fleets share one NATS.", assign_nats_prefix},
+      {"nats_insecure", nullptr, "false", "Reach NATS beyond loopback even without TLS.",
+       true_or_false(&S::nats_insecure)},
+      {"node", "NAME", "", "This node's name in a cluster. Default: the host name and the gRPC port.",
+       any_text(&S::node_name)},
   };
   return settings;
 }

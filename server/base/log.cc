@@ -31,6 +31,11 @@ void log_event(LogLevel level, std::string_view event, std::initializer_list<Log
   if (logger().should_log(spdlog_level(level))) logger().log(spdlog_level(level), format_event(event, fields));
 }
 
+void log_audit(std::string_view event, std::initializer_list<LogField> fields) {
+  const std::string line = format_event(event, fields);
+  logger().sinks().front()->log({logger().name(), spdlog::level::info, line});
+}
+
 std::string format_event(std::string_view event, std::initializer_list<LogField> fields) {
   const auto plain = [](char c) { return absl::ascii_isgraph(c) && c != '"' && c != '=' && c != '\\'; };
   std::string line = fmt::format("event={}", event);

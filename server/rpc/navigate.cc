@@ -1,20 +1,24 @@
 // The Navigate call: a hello, then batches, each answered before the next is read.
 #include <atomic>
 
+#include "proto/convert/config.h"
+#include "proto/convert/input.h"
 #include "server/base/log.h"
+#include "server/rpc/message_limits.h"
 #include "server/rpc/stream.h"
 
 namespace navd {
 namespace {
 
 constexpr std::chrono::seconds kHelloTimeout{10};
+// Against the rate limit, in measurements: a hello may make a session and store it.
+constexpr int kHelloCost = 500;
 
 class NavigateStream final : public Stream,
                              public VehicleLink,
                              public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
-  NavigateStream(grpc::CallbackServerContext* context, const StreamHost& host)
-      : Stream(context, host), peer_(context->peer()) {
+  NavigateStream(grpc::CallbackServerContext* context, const StreamHost& host) : Stream(context, host, "Navigate") {
     const auto routed = context->client_metadata().find("vehicle-id");
     if (routed != context->client_metadata().end()) routed_id_.emplace(routed->second.begin(), routed->second.end());
   }
@@ -23,7 +27,7 @@ class NavigateStream final : public Stream,
     at(ServerClock::now() + kHelloTimeout, [this] {
       if (!greeted_) end(absl::DeadlineExceededError(fmt::format("hello: none came in {} s", kHelloTimeout.count())));
     });
-    begin();
+    begin(caller_.may_navigate());
   }
 
  private:
@@ -49,7 +53,11 @@ class NavigateStream final : public Stream,
 
   void OnReadDone(bool ok) override {
     if (!ok) return wind_up(absl::OkStatus());
-    work([this] { greeted_ ? take_batch() : take_hello(); });
+    work([this] {
+      std::string bytes = bytes_of(std::exchange(incoming_, {}));
+      if (!passes(check_parts(bytes, *v1::NavigateRequest::descriptor()))) return;
+      greeted_ ? take_batch(std::move(bytes)) : take_hello(bytes);
+    });
   }
   void OnWriteDone(bool ok) override { write_done(ok); }
   void OnCancel() override { end(absl::CancelledError("the call was cancelled")); }
@@ -60,12 +68,17 @@ class NavigateStream final : public Stream,
     call_done();
   }
 
-  absl::Status connect() {
+  absl::Status connect(const std::string& bytes) {
     v1::NavigateRequest request;
-    NAVD_RETURN_IF_ERROR(parse_message(bytes_of(std::exchange(incoming_, {})), &request));
+    NAVD_RETURN_IF_ERROR(parse_message(bytes, &request));
     if (!request.has_hello()) return invalid("hello: must be the first message");
-    if (routed_id_ && *routed_id_ != request.hello().vehicle_id()) {
-      return invalid("vehicle_id: differs from the vehicle-id metadata");
+    const v1::Hello& hello = request.hello();
+    NAVD_RETURN_IF_ERROR(check_vehicle_id("vehicle_id", hello.vehicle_id()));
+    vehicle_id_ = hello.vehicle_id();
+    if (routed_id_ && *routed_id_ != vehicle_id_) return invalid("vehicle_id: differs from the vehicle-id metadata");
+    if (!passes(caller_.may_navigate(vehicle_id_, hello.config().master().vehicle())) ||
+        !passes(host_.rates.charge(vehicle_id_, kHelloCost, bytes.size(), ServerClock::now()))) {
+      return absl::OkStatus();
     }
     const std::shared_ptr<VehicleLink> link(shared_from_this(), this);
     NAVD_ASSIGN_OR_RETURN(const std::weak_ptr<Vehicle> vehicle, host_.fleet.connect(request, link));
@@ -73,27 +86,33 @@ class NavigateStream final : public Stream,
     return absl::OkStatus();
   }
 
-  void take_hello() {
+  void take_hello(const std::string& bytes) {
     greeted_ = true;
-    const absl::Status connected = connect();
+    const absl::Status connected = connect(bytes);
     if (connected.ok()) return;
-    log_event(LogLevel::kWarning, "hello_refused", {{"peer", peer_}, {"cause", message_of(connected)}});
-    end(connected);
+    if (absl::IsResourceExhausted(connected)) {
+      passes(connected);
+    } else {
+      log_event(LogLevel::kWarning, "hello_refused", {{"peer", caller_.peer()}, {"cause", message_of(connected)}});
+      end(connected);
+    }
   }
 
-  void take_batch() {
+  void take_batch(std::string bytes) {
     const std::shared_ptr<Vehicle> vehicle = vehicle_.load().lock();
     if (!vehicle) return;
     v1::NavigateRequest request;
-    std::string bytes = bytes_of(std::exchange(incoming_, {}));
     const absl::Status parsed = parse_message(bytes, &request);
+    const int count = measurement_count(request.batch());
+    if (!passes(check_batch_size(count))) return;
+    if (!passes(host_.rates.charge(vehicle_id_, count, bytes.size(), ServerClock::now()))) return;
     if (!parsed.ok()) return vehicle->refuse(*this, parsed);
     if (!request.has_batch() && !request.has_flush())
       return vehicle->refuse(*this, invalid("batch: is required after the hello"));
     vehicle->process(*this, request, std::move(bytes));
   }
 
-  const std::string peer_;
+  std::string vehicle_id_;
   std::optional<std::string> routed_id_;
   grpc::ByteBuffer incoming_;
   std::atomic<bool> greeted_ = false;

@@ -4,13 +4,18 @@
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <atomic>
+
 #include "navd/v1/navigation.grpc.pb.h"
-#include "proto/convert/state.h"
+#include "server/access/acts.h"
 #include "server/base/log.h"
+#include "server/rpc/credentials.h"
+#include "server/rpc/message_limits.h"
 #include "server/rpc/stream.h"
 
 namespace navd {
@@ -23,6 +28,11 @@ using UnaryCalls = Generated::WithCallbackMethod_ListVehicles<
 using StorageCalls = Generated::WithCallbackMethod_ExportInput<Generated::WithCallbackMethod_BackUp<UnaryCalls>>;
 using AllCalls = Generated::WithRawCallbackMethod_Navigate<Generated::WithRawCallbackMethod_Watch<StorageCalls>>;
 using Context = grpc::CallbackServerContext;
+
+constexpr int kCallThreads = 4;
+constexpr int kMostWaitingCalls = 1000;
+// Beyond one for each vehicle: those that await their hello, or are being taken over.
+constexpr int kSpareStreams = 1000;
 
 // Why gRPC last failed on this thread. It gives the cause of a failed bind only to its log.
 thread_local std::string last_grpc_error;
@@ -47,8 +57,8 @@ std::string bind_failure() {
 
 class NavigationServer final : public RpcServer, private AllCalls {
  public:
-  NavigationServer(RpcOptions options, Fleet& fleet, WorkerPool& pool)
-      : options_(std::move(options)), fleet_(fleet), pool_(pool) {}
+  NavigationServer(RpcOptions options, Access& access, Fleet& fleet, Directory& directory, WorkerPool& pool)
+      : options_(std::move(options)), access_(access), fleet_(fleet), directory_(directory), pool_(pool) {}
   ~NavigationServer() override { drain(); }
 
   absl::Status listen() {
@@ -57,8 +67,15 @@ class NavigationServer final : public RpcServer, private AllCalls {
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     const std::string address = fmt::format("{}:{}", options_.address.host, options_.address.port);
-    builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &port_);
+    builder.AddListeningPort(address, credentials_, &port_);
     builder.RegisterService(this);
+    builder.SetMaxReceiveMessageSize(kLargestMessageBytes);
+    builder.SetResourceQuota(grpc::ResourceQuota().Resize(static_cast<std::size_t>(options_.most_memory_mb) << 20));
+    // gRPC would unpack a message before it looks at its size.
+    for (const auto packing : {GRPC_COMPRESS_DEFLATE, GRPC_COMPRESS_GZIP})
+      builder.SetCompressionAlgorithmSupportStatus(packing, false);
+    builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+    builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 20'000);
     // With port reuse, a second navd would start and take half of the connections.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     // The probe costs a ping for each batch, and would grow the window of a sender that is ahead.
@@ -70,7 +87,8 @@ class NavigationServer final : public RpcServer, private AllCalls {
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
     server_ = builder.BuildAndStart();
     if (!server_) return absl::UnavailableError(fmt::format("can't listen on {}: {}", address, bind_failure()));
-    server_->GetHealthCheckService()->SetServingStatus(Generated::service_full_name(), true);
+    set_ready(true);
+    keep_house(access_.tokens_version() - 1);
     return absl::OkStatus();
   }
 
@@ -78,8 +96,17 @@ class NavigationServer final : public RpcServer, private AllCalls {
   [[nodiscard]] std::size_t navigate_streams() const override { return navigating_.size(); }
   [[nodiscard]] std::size_t watch_streams() const override { return watching_.size(); }
 
+  void set_ready(bool ready) override {
+    const std::lock_guard lock(health_mutex_);
+    if (drained_) return;
+    for (const char* service : {"", Generated::service_full_name()})
+      server_->GetHealthCheckService()->SetServingStatus(service, ready);
+  }
+
   void drain() override {
-    if (!server_) return;
+    std::unique_lock lock(health_mutex_);
+    if (std::exchange(drained_, true) || !server_) return;
+    lock.unlock();
     server_->GetHealthCheckService()->Shutdown();
     const absl::Status why = absl::UnavailableError("it is shutting down");
     navigating_.close_all(why);
@@ -90,89 +117,119 @@ class NavigationServer final : public RpcServer, private AllCalls {
 
  private:
   grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* Navigate(Context* context) override {
-    return start_navigate(context, {fleet_, pool_, navigating_, options_.patience});
+    return start_navigate(context, {access_, rates_, fleet_, directory_, pool_, navigating_, options_.patience});
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* Watch(Context* context, const grpc::ByteBuffer* request) override {
-    return start_watch(context, {fleet_, pool_, watching_, options_.patience}, *request, options_.most_watchers);
+    return start_watch(context, {access_, rates_, fleet_, directory_, pool_, watching_, options_.patience}, *request);
   }
 
-  // A call may wait for a vehicle's batch, which gRPC's own threads must not.
-  grpc::ServerUnaryReactor* on_pool(Context* context, std::function<absl::Status()> call) {
+  // Twice a second: ends the streams whose tokens are no longer what they were, and tidies the rate accounts.
+  void keep_house(std::uint64_t tokens_seen) {
+    const std::uint64_t tokens = access_.tokens_version();
+    if (tokens != tokens_seen) {
+      for (const StreamSet* streams : {&navigating_, &watching_}) {
+        for (const auto& stream : streams->all()) stream->confirm_token();
+      }
+    }
+    rates_.tidy(ServerClock::now());
+    pool_.post_at(ServerClock::now() + clock_span(0.5), [this, tokens] { keep_house(tokens); });
+  }
+
+  // A call may wait for a vehicle's batch, the store or another node. So it has threads that neither gRPC nor the
+  // sessions need, and an operator also gets through when the sessions are overloaded.
+  grpc::ServerUnaryReactor* answer(Context* context, const char* name, const Caller& caller, absl::Status verdict,
+                                   std::function<absl::Status()> call) {
     grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-    pool_.post([reactor, call = std::move(call)] { reactor->Finish(to_grpc(call())); });
+    if (verdict.ok() && ++waiting_calls_ > kMostWaitingCalls) {
+      --waiting_calls_;
+      verdict =
+          absl::ResourceExhaustedError(fmt::format("this navd has its limit of {} calls in hand", kMostWaitingCalls));
+    }
+    if (!verdict.ok()) {
+      reactor->Finish(to_grpc(access_.record(verdict, name, caller)));
+      return reactor;
+    }
+    call_pool_.post([this, context, reactor, call = std::move(call)] {
+      // A caller that has given up would not expect its act to happen later.
+      const absl::Status result = context->IsCancelled() ? absl::CancelledError("the call was cancelled") : call();
+      --waiting_calls_;
+      reactor->Finish(to_grpc(result));
+    });
     return reactor;
   }
 
   grpc::ServerUnaryReactor* ListVehicles(Context* context, const v1::ListVehiclesRequest* request,
                                          v1::ListVehiclesResponse* response) override {
-    return on_pool(context, [=, this] { return fleet_.list(*request, response); });
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "ListVehicles", caller, caller.may(Need::kRead),
+                  [=, this] { return directory_.list(*request, response); });
   }
 
   grpc::ServerUnaryReactor* GetVehicle(Context* context, const v1::GetVehicleRequest* request,
                                        v1::GetVehicleResponse* response) override {
-    return on_pool(context, [=, this] { return fleet_.get(*request, response); });
-  }
-
-  grpc::ServerUnaryReactor* ResetVehicle(Context* context, const v1::ResetVehicleRequest* request,
-                                         v1::ResetVehicleResponse* /*response*/) override {
-    return on_pool(context, [=, this] {
-      NAVD_RETURN_IF_ERROR(fleet_.reset(*request));
-      log_event(LogLevel::kInfo, "operator_reset",
-                {{"vehicle", request->vehicle_id()}, {"peer", context->peer()}, {"reason", request->reason()}});
-      return absl::OkStatus();
-    });
-  }
-
-  grpc::ServerUnaryReactor* DeleteVehicle(Context* context, const v1::DeleteVehicleRequest* request,
-                                          v1::DeleteVehicleResponse* /*response*/) override {
-    return on_pool(context, [=, this] {
-      NAVD_RETURN_IF_ERROR(fleet_.remove(*request));
-      log_event(LogLevel::kInfo, "operator_delete", {{"vehicle", request->vehicle_id()}, {"peer", context->peer()}});
-      return absl::OkStatus();
-    });
-  }
-
-  grpc::ServerUnaryReactor* CommandGimbal(Context* context, const v1::CommandGimbalRequest* request,
-                                          v1::CommandGimbalResponse* response) override {
-    return on_pool(context, [=, this] {
-      NAVD_RETURN_IF_ERROR(fleet_.command_gimbal(*request, response));
-      log_event(LogLevel::kInfo, "operator_gimbal",
-                {{"vehicle", request->vehicle_id()},
-                 {"peer", context->peer()},
-                 {"action", short_name(request->action())},
-                 {"sequence", request->sequence()}});
-      return absl::OkStatus();
-    });
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "GetVehicle", caller, caller.may_read(request->vehicle_id()),
+                  [=, this] { return directory_.get(*request, response); });
   }
 
   grpc::ServerUnaryReactor* ExportInput(Context* context, const v1::ExportInputRequest* request,
                                         v1::ExportInputResponse* response) override {
-    return on_pool(context, [=, this] { return fleet_.export_input(*request, response); });
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "ExportInput", caller, caller.may(Need::kRead),
+                  [=, this] { return directory_.export_input(*request, response); });
+  }
+
+  grpc::ServerUnaryReactor* ResetVehicle(Context* context, const v1::ResetVehicleRequest* request,
+                                         v1::ResetVehicleResponse* /*response*/) override {
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "ResetVehicle", caller, caller.may(Need::kOperate),
+                  [=, this] { return reset_vehicle(directory_, caller, *request); });
+  }
+
+  grpc::ServerUnaryReactor* DeleteVehicle(Context* context, const v1::DeleteVehicleRequest* request,
+                                          v1::DeleteVehicleResponse* /*response*/) override {
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "DeleteVehicle", caller, caller.may(Need::kOperate),
+                  [=, this] { return delete_vehicle(directory_, caller, *request); });
+  }
+
+  grpc::ServerUnaryReactor* CommandGimbal(Context* context, const v1::CommandGimbalRequest* request,
+                                          v1::CommandGimbalResponse* response) override {
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "CommandGimbal", caller, caller.may(Need::kOperate),
+                  [=, this] { return command_gimbal(directory_, caller, *request, response); });
   }
 
   grpc::ServerUnaryReactor* BackUp(Context* context, const v1::BackUpRequest* /*request*/,
                                    v1::BackUpResponse* response) override {
-    return on_pool(context, [=, this] {
-      NAVD_RETURN_IF_ERROR(fleet_.back_up(response));
-      log_event(LogLevel::kInfo, "operator_backup", {{"path", response->path()}, {"peer", context->peer()}});
-      return absl::OkStatus();
-    });
+    const Caller caller = caller_of(*context, access_);
+    return answer(context, "BackUp", caller, caller.may(Need::kOperate),
+                  [=, this] { return back_up_fleet(directory_, caller, response); });
   }
 
   const RpcOptions options_;
+  Access& access_;
   Fleet& fleet_;
+  Directory& directory_;
   WorkerPool& pool_;
-  StreamSet navigating_;
-  StreamSet watching_;
+  const std::shared_ptr<grpc::ServerCredentials> credentials_ = port_credentials(access_);
+  RateLimit rates_{options_.most_rate};
+  StreamSet navigating_{static_cast<std::size_t>(options_.most_vehicles + kSpareStreams), "Navigate streams"};
+  StreamSet watching_{static_cast<std::size_t>(options_.most_watchers), "watchers"};
+  std::atomic<int> waiting_calls_ = 0;
+  WorkerPool call_pool_{kCallThreads};
+  std::mutex health_mutex_;
+  bool drained_ = false;
   int port_ = 0;
   std::unique_ptr<grpc::Server> server_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::start(const RpcOptions& options, Fleet& fleet, WorkerPool& pool) {
-  auto server = std::make_unique<NavigationServer>(options, fleet, pool);
+absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::start(const RpcOptions& options, Access& access, Fleet& fleet,
+                                                            Directory& directory, WorkerPool& pool) {
+  auto server = std::make_unique<NavigationServer>(options, access, fleet, directory, pool);
   NAVD_RETURN_IF_ERROR(server->listen());
   return std::unique_ptr<RpcServer>(std::move(server));
 }

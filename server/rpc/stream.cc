@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "server/base/log.h"
+#include "server/rpc/credentials.h"
 
 namespace navd {
 
@@ -24,25 +25,37 @@ absl::Status parse_message(const std::string& bytes, google::protobuf::Message* 
   return invalid("a message of {} bytes is not a valid {}", bytes.size(), message->GetTypeName());
 }
 
-void StreamSet::add(const std::shared_ptr<Stream>& stream) {
+absl::Status StreamSet::add(const std::shared_ptr<Stream>& stream, bool needs_place) {
   std::unique_lock lock(mutex_);
-  streams_.emplace(stream.get(), stream);
+  const bool has_place = needs_place && places_ < most_;
+  places_ += has_place ? 1 : 0;
+  streams_.emplace(stream.get(), Entry{stream, has_place});
   const absl::Status closed = closed_;
   lock.unlock();
   if (!closed.ok()) stream->end(closed);
+  if (has_place == needs_place) return absl::OkStatus();
+  return absl::ResourceExhaustedError(fmt::format("this navd has its limit of {} {}", most_, kind_));
 }
 
 void StreamSet::remove(const Stream* stream) {
   const std::lock_guard lock(mutex_);
-  streams_.erase(stream);
+  const auto gone = streams_.extract(stream);
+  if (gone && gone.mapped().has_place) --places_;
 }
 
 void StreamSet::close_all(const absl::Status& why) {
   std::unique_lock lock(mutex_);
   closed_ = why;
-  const auto streams = streams_;
   lock.unlock();
-  for (const auto& [key, stream] : streams) stream->wind_up(why);
+  for (const auto& stream : all()) stream->wind_up(why);
+}
+
+std::vector<std::shared_ptr<Stream>> StreamSet::all() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<Stream>> streams;
+  streams.reserve(streams_.size());
+  for (const auto& [key, entry] : streams_) streams.push_back(entry.stream);
+  return streams;
 }
 
 std::size_t StreamSet::size() const {
@@ -50,10 +63,28 @@ std::size_t StreamSet::size() const {
   return streams_.size();
 }
 
-void Stream::begin() {
-  host_.streams.add(shared_from_this());
+Stream::Stream(grpc::CallbackServerContext* context, const StreamHost& host, const char* call)
+    : host_(host), caller_(caller_of(*context, host.access)), call_(call), context_(context) {}
+
+void Stream::begin(const absl::Status& allowed) {
+  const absl::Status room = host_.streams.add(shared_from_this(), allowed.ok());
+  // A change of tokens since the caller was identified would have missed this stream.
+  if (passes(allowed) && passes(room)) confirm_token();
   const std::lock_guard lock(mutex_);
   advance();
+}
+
+bool Stream::passes(const absl::Status& verdict) {
+  if (!verdict.ok()) end(host_.access.record(verdict, call_, caller_));
+  return verdict.ok();
+}
+
+void Stream::confirm_token() {
+  const absl::Status confirmed = host_.access.confirm(caller_);
+  if (confirmed.ok()) return;
+  log_event(LogLevel::kInfo, "stream_ended",
+            {{"call", call_}, {"peer", caller_.peer()}, {"cause", message_of(confirmed)}});
+  end(confirmed);
 }
 
 void Stream::end(const absl::Status& why) {

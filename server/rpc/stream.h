@@ -10,8 +10,12 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <vector>
 
 #include "core/base/status.h"
+#include "server/access/access.h"
+#include "server/access/rate_limit.h"
 #include "server/base/worker_pool.h"
 #include "server/fleet/fleet.h"
 
@@ -24,21 +28,36 @@ class Stream;
 // The streams that are open, so that they can be counted and drained.
 class StreamSet {
  public:
-  // A stream that comes after `close_all` is closed at once.
-  void add(const std::shared_ptr<Stream>& stream);
+  // `kind` names the streams in the error for one too many.
+  StreamSet(std::size_t most, const char* kind) : most_(most), kind_(kind) {}
+
+  // A stream that comes after `close_all` is closed at once. One that is being refused takes no place.
+  absl::Status add(const std::shared_ptr<Stream>& stream, bool needs_place);
   void remove(const Stream* stream);
   void close_all(const absl::Status& why);
+  [[nodiscard]] std::vector<std::shared_ptr<Stream>> all() const;
   [[nodiscard]] std::size_t size() const;
 
  private:
+  struct Entry {
+    std::shared_ptr<Stream> stream;
+    bool has_place;
+  };
+
+  const std::size_t most_;
+  const char* const kind_;
   mutable std::mutex mutex_;
-  std::map<const Stream*, std::shared_ptr<Stream>> streams_;
+  std::map<const Stream*, Entry> streams_;
+  std::size_t places_ = 0;
   absl::Status closed_;
 };
 
 // What a stream works with. All of it outlives the streams.
 struct StreamHost {
+  Access& access;
+  RateLimit& rates;
   Fleet& fleet;
+  Directory& directory;
   WorkerPool& pool;
   StreamSet& streams;              // Of this kind. It keeps each alive until gRPC is done with it.
   ServerClock::duration patience;  // For a peer that doesn't read the last messages of a stream that is ending.
@@ -48,13 +67,15 @@ struct StreamHost {
 // peer that stops reading costs a bounded amount of memory, and holds no thread.
 class Stream : public std::enable_shared_from_this<Stream> {
  public:
-  Stream(grpc::CallbackServerContext* context, const StreamHost& host) : host_(host), context_(context) {}
+  Stream(grpc::CallbackServerContext* context, const StreamHost& host, const char* call);
   virtual ~Stream() = default;
 
   // Ends the call, once the work in hand is done and its messages have gone. The first reason counts.
   void end(const absl::Status& why);
   // Ends it once the peer has had all that it is owed.
   virtual void wind_up(const absl::Status& why) { end(why); }
+  // Ends the call if its token has been revoked or changed.
+  void confirm_token();
 
  protected:
   // The reactor's operations, called under the lock.
@@ -63,10 +84,13 @@ class Stream : public std::enable_shared_from_this<Stream> {
   // Leads to one call of `work` or `end`.
   virtual void ask_for_work() = 0;
 
-  void begin();
   void write(const std::string& message);
   // While it is paused it asks for no more work.
   void pause(bool paused);
+  // It ends at once if the caller isn't `allowed`, or there is no room.
+  void begin(const absl::Status& allowed);
+  // Whether a check of access or of a limit has passed. If not, the refusal is recorded and ends the call.
+  bool passes(const absl::Status& verdict);
   // Runs `task` on the pool, unless the call is ending.
   void work(WorkerPool::Task task);
   // Runs `task` at that time, if the stream is still there.
@@ -77,10 +101,12 @@ class Stream : public std::enable_shared_from_this<Stream> {
   void call_done();
 
   const StreamHost host_;
+  const Caller caller_;
 
  private:
   void advance();
 
+  const char* const call_;
   std::mutex mutex_;
   grpc::CallbackServerContext* context_;   // Null once the call is done.
   std::deque<grpc::ByteBuffer> messages_;  // The first is being written.
@@ -95,7 +121,7 @@ class Stream : public std::enable_shared_from_this<Stream> {
 grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* start_navigate(grpc::CallbackServerContext* context,
                                                                             const StreamHost& host);
 grpc::ServerWriteReactor<grpc::ByteBuffer>* start_watch(grpc::CallbackServerContext* context, const StreamHost& host,
-                                                        const grpc::ByteBuffer& request, std::size_t most_watchers);
+                                                        const grpc::ByteBuffer& request);
 
 // The streams take bytes, so that parsing runs on the pool, a malformed message can be answered, and a batch can be
 // journalled as it came.

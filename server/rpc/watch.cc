@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "server/fleet/watcher.h"
+#include "server/rpc/message_limits.h"
 #include "server/rpc/stream.h"
 
 namespace navd {
@@ -9,15 +10,14 @@ namespace {
 
 class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::ByteBuffer> {
  public:
-  using Stream::Stream;
+  WatchStream(grpc::CallbackServerContext* context, const StreamHost& host) : Stream(context, host, "Watch") {}
 
-  void start(absl::StatusOr<Watcher> watcher) {
-    if (watcher.ok()) {
-      watcher_ = *std::move(watcher);
-    } else {
-      end(watcher.status());
+  void start(const grpc::ByteBuffer& request) {
+    const absl::Status allowed = caller_.may(Need::kRead);
+    if (allowed.ok()) {
+      if (const absl::Status opened = open(bytes_of(request)); !opened.ok()) end(opened);
     }
-    begin();
+    begin(allowed);
   }
 
  private:
@@ -31,6 +31,14 @@ class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::B
   void OnCancel() override { end(absl::CancelledError("the call was cancelled")); }
   void OnDone() override { call_done(); }
 
+  absl::Status open(const std::string& bytes) {
+    v1::WatchRequest request;
+    NAVD_RETURN_IF_ERROR(check_parts(bytes, *v1::WatchRequest::descriptor()));
+    NAVD_RETURN_IF_ERROR(parse_message(bytes, &request));
+    NAVD_ASSIGN_OR_RETURN(watcher_, Watcher::create(host_.directory, request));
+    return absl::OkStatus();
+  }
+
   void write_next() {
     const v1::WatchResponse response = watcher_->next();
     if (response.end_of_round()) {
@@ -43,21 +51,12 @@ class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::B
   ServerClock::time_point round_due_ = ServerClock::now();
 };
 
-absl::StatusOr<Watcher> admit_watcher(const StreamHost& host, const grpc::ByteBuffer& bytes, std::size_t most) {
-  if (host.streams.size() >= most) {
-    return absl::ResourceExhaustedError(fmt::format("this navd has its limit of {} watchers", most));
-  }
-  v1::WatchRequest request;
-  NAVD_RETURN_IF_ERROR(parse_message(bytes_of(bytes), &request));
-  return Watcher::create(host.fleet, request);
-}
-
 }  // namespace
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* start_watch(grpc::CallbackServerContext* context, const StreamHost& host,
-                                                        const grpc::ByteBuffer& request, std::size_t most_watchers) {
+                                                        const grpc::ByteBuffer& request) {
   const auto stream = std::make_shared<WatchStream>(context, host);
-  stream->start(admit_watcher(host, request, most_watchers));
+  stream->start(request);
   return stream.get();
 }
 
