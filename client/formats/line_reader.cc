@@ -6,7 +6,7 @@
 namespace navd {
 
 absl::StatusOr<LineReader> LineReader::open(const std::filesystem::path& path) {
-  NAVD_ASSIGN_OR_RETURN(InputFile file, InputFile::open(path));
+  NAVD_ASSIGN_OR_RETURN(TextFile file, TextFile::open(path));
   return LineReader(std::move(file));
 }
 
@@ -29,42 +29,45 @@ absl::StatusOr<bool> LineReader::next() {
       break;
     }
     if (drained_) {
+      if (!damage_.ok()) return give_up(std::exchange(damage_, {}));
       if (unread.empty()) return false;
       begin_ = end_;
       break;
     }
-    if (absl::Status status = refill(); !status.ok()) return give_up(std::move(status));
+    refill();
   }
   if (++line_number_ > 1) return true;
-  if (line_.starts_with("\xEF\xBB\xBF")) line_.remove_prefix(3);
-  if (line_.starts_with("\xFF\xFE") || line_.starts_with("\xFE\xFF") || line_.find('\0') != std::string_view::npos) {
-    return give_up(absl::DataLossError(name() + ": the file is UTF-16 or binary; save it as UTF-8 text"));
+  if (line_.starts_with("PK\x03\x04")) {
+    return give_up(
+        absl::DataLossError(name() + ": the file is a workbook or a zip archive; save it as CSV or unpack it"));
+  }
+  if (line_.find('\0') != std::string_view::npos) {
+    return give_up(absl::DataLossError(name() + ": the file is binary, not text"));
   }
   return true;
 }
 
-absl::Status LineReader::refill() {
+std::string_view LineReader::upcoming() {
+  while (!drained_ && end_ - begin_ <= kMaxLineBytes) refill();
+  return {buffer_.data() + begin_, end_ - begin_};
+}
+
+void LineReader::refill() {
   std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
   end_ -= begin_;
   begin_ = 0;
-  NAVD_ASSIGN_OR_RETURN(const std::size_t count, file_.read(std::span(buffer_).subspan(end_)));
-  end_ += count;
-  drained_ = count == 0;
-  return absl::OkStatus();
+  const absl::StatusOr<std::size_t> count = file_->read(std::span(buffer_).subspan(end_));
+  damage_ = count.status();
+  end_ += count.value_or(0);
+  drained_ = count.value_or(0) == 0;
 }
 
 absl::Status LineReader::give_up(absl::Status error) {
   begin_ = end_;
   drained_ = true;
+  damage_ = {};
   line_ = {};
   return error;
-}
-
-std::string_view trimmed(std::string_view text) {
-  const auto blank = [](char c) { return c == ' ' || c == '\t'; };
-  while (!text.empty() && blank(text.front())) text.remove_prefix(1);
-  while (!text.empty() && blank(text.back())) text.remove_suffix(1);
-  return text;
 }
 
 }  // namespace navd

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
-#include "client/formats/input_file.h"
+#include "client/formats/text_file.h"
 
 namespace navd {
 
@@ -15,25 +16,37 @@ class LineReader {
  public:
   static absl::StatusOr<LineReader> open(const std::filesystem::path& path);
 
-  // Moves to the next line, and is false at the end. An error (damaged gzip data, UTF-16, a line longer than
+  // For lines that come from elsewhere, through `put`.
+  explicit LineReader(std::string name) : name_(std::move(name)), drained_(true) {}
+  void put(std::string_view line) {
+    line_ = line;
+    ++line_number_;
+  }
+
+  // Moves to the next line, and is false at the end. An error (damaged gzip data, a binary file, a line longer than
   // kMaxLineBytes) has the code kDataLoss and ends the file.
   absl::StatusOr<bool> next();
+
+  // The text after this line: more than kMaxLineBytes, unless the file ends first. It ends the life of `line`.
+  std::string_view upcoming();
 
   // Without its LF, CRLF or CR, and without a byte-order mark. It lasts until `next`.
   [[nodiscard]] std::string_view line() const { return line_; }
   [[nodiscard]] std::int64_t line_number() const { return line_number_; }
-  [[nodiscard]] const std::string& name() const { return file_.name(); }
-  [[nodiscard]] double progress() const { return file_.progress(); }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] double progress() const { return file_ ? file_->progress() : 0; }
 
   // "file:line", to start a message with.
   [[nodiscard]] std::string where() const { return fmt::format("{}:{}", name(), line_number_); }
 
  private:
-  explicit LineReader(InputFile file) : file_(std::move(file)), buffer_(2 * kMaxLineBytes) {}
-  absl::Status refill();
+  explicit LineReader(TextFile file) : name_(file.name()), file_(std::move(file)), buffer_(2 * kMaxLineBytes) {}
+  void refill();
   absl::Status give_up(absl::Status error);
 
-  InputFile file_;
+  std::string name_;
+  std::optional<TextFile> file_;
+  absl::Status damage_;  // Met beyond what has been read.
   std::vector<char> buffer_;
   std::size_t begin_ = 0;  // The unread part of the buffer.
   std::size_t end_ = 0;
@@ -44,6 +57,11 @@ class LineReader {
 };
 
 // Without spaces and tabs at either end.
-std::string_view trimmed(std::string_view text);
+inline std::string_view trimmed(std::string_view text) {
+  const auto blank = [](char c) { return c == ' ' || c == '\t'; };
+  while (!text.empty() && blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && blank(text.back())) text.remove_suffix(1);
+  return text;
+}
 
 }  // namespace navd

@@ -32,6 +32,15 @@ bool belongs_to_recording(std::string_view name) {
                              [&](const RecordingPart* part) { return name == std::string(part->name) + ".csv"; });
 }
 
+absl::Status RecordingFolder::check_output(const fs::path& out) const {
+  std::error_code ignored;
+  const fs::path file = fs::weakly_canonical(fs::absolute(out, ignored), ignored);
+  if (fs::equivalent(file.parent_path(), path, ignored) && belongs_to_recording(file.filename().string())) {
+    return invalid("{} is part of the recording; write to another file", out.string());
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<RecordingReader> RecordingReader::open(const RecordingFolder& folder) {
   if (folder.table("imu").empty()) {
     return absl::NotFoundError(folder.path.string() + ": the recording has no imu.csv or imu.csv.gz");

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "client/formats/time_columns.h"
+
 namespace navd {
 namespace {
 
@@ -12,14 +14,21 @@ std::vector<const RecordingPart*>& recording_parts() {
 
 class RowInputReader : public InputReader {
  public:
-  RowInputReader(TableReader table, int time_column, RowReader read_row)
-      : table_(std::move(table)), time_column_(time_column), read_row_(std::move(read_row)) {}
+  RowInputReader(TableReader table, TimeColumns times, RowReader read_row)
+      : table_(std::move(table)), times_(times), read_row_(std::move(read_row)) {}
 
   absl::StatusOr<bool> next(TimedInput& item) override {
-    NAVD_ASSIGN_OR_RETURN(const bool more, table_.next());
+    NAVD_ASSIGN_OR_RETURN(const bool more, given_up_ ? false : table_.next());
     if (!more) return false;
     item.line = table_.lines().line_number();
-    NAVD_ASSIGN_OR_RETURN(item.time_ns, table_.time(time_column_));
+    const absl::StatusOr<TimeNs> time_ns = times_.read(table_);
+    if (!time_ns.ok()) {
+      // If the first row leaves the time scale open, so do all the others.
+      given_up_ = !timed_ && absl::IsFailedPrecondition(time_ns.status());
+      return given_up_ ? absl::DataLossError(time_ns.status().message()) : time_ns.status();
+    }
+    timed_ = true;
+    item.time_ns = *time_ns;
     NAVD_ASSIGN_OR_RETURN(item.input, read_row_(table_, item.time_ns));
     return true;
   }
@@ -29,11 +38,18 @@ class RowInputReader : public InputReader {
 
  private:
   TableReader table_;
-  int time_column_;
+  TimeColumns times_;
   RowReader read_row_;
+  bool timed_ = false;
+  bool given_up_ = false;
 };
 
 }  // namespace
+
+std::string RecordingFolder::name() const {
+  std::error_code ignored;
+  return std::filesystem::canonical(path, ignored).filename();
+}
 
 std::filesystem::path RecordingFolder::table(const std::string& name) const {
   return plain_or_gzip(path / (name + ".csv"));
@@ -60,9 +76,9 @@ absl::StatusOr<std::unique_ptr<InputReader>> open_rows(const RecordingFolder& fo
   const std::filesystem::path path = folder.table(name);
   if (path.empty()) return nullptr;
   NAVD_ASSIGN_OR_RETURN(TableReader table, TableReader::open(path));
-  NAVD_ASSIGN_OR_RETURN(const int time_column, table.column("time_gps_s"));
+  NAVD_ASSIGN_OR_RETURN(const TimeColumns times, TimeColumns::find(table));
   NAVD_ASSIGN_OR_RETURN(RowReader read_row, bind(table));
-  return std::make_unique<RowInputReader>(std::move(table), time_column, std::move(read_row));
+  return std::make_unique<RowInputReader>(std::move(table), times, std::move(read_row));
 }
 
 }  // namespace navd

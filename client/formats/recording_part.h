@@ -25,7 +25,8 @@ class InputReader {
  public:
   virtual ~InputReader() = default;
 
-  // Fills `item`, and is false at the end. After an error, which names its place, it is called again.
+  // Fills `item`, and is false at the end. After an error, which names its place, it is called again. The code
+  // kUnavailable is no fault: the row says that its sensor had nothing to give.
   virtual absl::StatusOr<bool> next(TimedInput& item) = 0;
   [[nodiscard]] virtual std::string file() const = 0;
   [[nodiscard]] virtual double progress() const = 0;
@@ -43,6 +44,12 @@ class InputWriter {
 struct RecordingFolder {
   std::filesystem::path path;
   Coupling gnss_coupling = Coupling::kAutomatic;
+
+  // The folder's own, however the path is written.
+  [[nodiscard]] std::string name() const;
+
+  // Refuses to write where that would replace or add a file of this recording.
+  [[nodiscard]] absl::Status check_output(const std::filesystem::path& out) const;
 
   // The file `name`.csv or `name`.csv.gz, or an empty path.
   [[nodiscard]] std::filesystem::path table(const std::string& name) const;

@@ -2,35 +2,13 @@
 
 #include <algorithm>
 
-#include "client/formats/numbers.h"
 #include "client/formats/star_columns.h"
+#include "client/formats/time_columns.h"
 
 namespace navd {
 namespace {
 
 constexpr std::size_t kMostSights = 500;
-
-// In the shape, 0 stands for any digit, and T may be a space.
-bool has_shape(std::string_view text, std::string_view shape) {
-  return std::ranges::equal(text, shape, [](char c, char wanted) {
-    return wanted == '0' ? c >= '0' && c <= '9' : c == wanted || (wanted == 'T' && (c == ' ' || c == 't'));
-  });
-}
-
-int digits_at(std::string_view text, std::size_t at, std::size_t size) {
-  return static_cast<int>(parse_number(text.substr(at, size)).value_or(0));
-}
-
-// By how much the zone is ahead of UTC.
-std::optional<TimeNs> parse_zone(std::string_view zone) {
-  if (zone.empty() || zone == "Z" || zone == "z" || zone == "UTC") return 0;
-  const std::string_view size = zone.substr(1);
-  if ((zone[0] != '+' && zone[0] != '-') || !(has_shape(size, "00:00") || has_shape(size, "0000"))) return std::nullopt;
-  const int hours = digits_at(size, 0, 2);
-  const int minutes = digits_at(size, size.size() - 2, 2);
-  if (hours > 14 || minutes > 59) return std::nullopt;
-  return kSecondNs * 60 * (hours * 60 + minutes) * (zone[0] == '+' ? 1 : -1);
-}
 
 struct SightRow {
   TimedSight sight;
@@ -54,25 +32,9 @@ absl::Status read_run(const TableReader& table, SightRow& row) {
 
 }  // namespace
 
-std::optional<TimeNs> parse_utc(std::string_view text) {
-  constexpr std::string_view kShape = "0000-00-00T00:00:00";
-  if (!has_shape(text.substr(0, kShape.size()), kShape)) return std::nullopt;
-  const std::size_t zone_at = std::min(text.find_first_not_of(".0123456789", kShape.size()), text.size());
-  const std::optional<double> second = parse_number(text.substr(17, zone_at - 17));
-  const std::optional<TimeNs> zone_ns = parse_zone(trimmed(text.substr(zone_at)));
-  if (!second || !zone_ns) return std::nullopt;
-  const std::optional<TimeNs> local_ns =
-      time_from_utc_calendar({digits_at(text, 0, 4), digits_at(text, 5, 2), digits_at(text, 8, 2),
-                              digits_at(text, 11, 2), digits_at(text, 14, 2), *second});
-  if (!local_ns) return std::nullopt;
-  // A leap second may lie between the local date and that of UTC.
-  const TimeNs time_ns = *local_ns - *zone_ns;
-  return time_ns + to_nanoseconds(gps_minus_utc_s(time_ns) - gps_minus_utc_s(*local_ns));
-}
-
 absl::StatusOr<SightTable> read_sight_table(const std::filesystem::path& path, double default_sigma_rad) {
   NAVD_ASSIGN_OR_RETURN(TableReader table, TableReader::open(path));
-  NAVD_ASSIGN_OR_RETURN(const int utc, table.column("utc"));
+  NAVD_ASSIGN_OR_RETURN(TimeColumns times, TimeColumns::find(table));
   NAVD_ASSIGN_OR_RETURN(const StarColumns columns, StarColumns::find(table, default_sigma_rad));
   std::vector<SightRow> rows;
   while (true) {
@@ -81,9 +43,10 @@ absl::StatusOr<SightTable> read_sight_table(const std::filesystem::path& path, d
     if (rows.size() == kMostSights) {
       return invalid("{}: one fix takes at most {} sights", table.lines().where(), kMostSights);
     }
-    const std::optional<TimeNs> time_ns = parse_utc(table.text(utc));
-    if (!time_ns) return table.error(utc, "is not a UTC time like 2024-12-28T23:00:41Z");
-    SightRow& row = rows.emplace_back(SightRow{{*time_ns}, std::string(table.text(utc))});
+    NAVD_ASSIGN_OR_RETURN(const TimeNs time_ns, times.read(table));
+    const std::string written = times.text(table);
+    const bool shows_utc = parse_utc(written) == time_ns;
+    SightRow& row = rows.emplace_back(SightRow{{time_ns}, shows_utc ? written : format_utc(time_ns)});
     NAVD_ASSIGN_OR_RETURN(row.sight.altitude, columns.read(table));
     NAVD_RETURN_IF_ERROR(read_run(table, row));
   }

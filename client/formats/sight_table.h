@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "client/formats/dates.h"
 #include "core/base/status.h"
 #include "core/celestial/running_fix.h"
 
@@ -18,8 +19,5 @@ struct SightTable {
 };
 
 absl::StatusOr<SightTable> read_sight_table(const std::filesystem::path& path, double default_sigma_rad);
-
-// YYYY-MM-DDThh:mm:ss, with any decimals. The T may be a space, and Z or a zone like -05:00 may follow.
-std::optional<TimeNs> parse_utc(std::string_view text);
 
 }  // namespace navd

@@ -43,7 +43,7 @@ absl::StatusOr<StarColumns> StarColumns::find(const TableReader& table, std::opt
 absl::StatusOr<StarAltitude> StarColumns::read(const TableReader& row) const {
   const auto refuse = [&](std::string_view cause) { return invalid("{}: {}", row.lines().where(), cause); };
   v1::StarAltitude message;
-  message.set_star(std::string(row.text(star_)));
+  message.set_star(row.label(star_));
   message.set_sigma_arcsec(default_sigma_rad_.value_or(0) / kArcsecond);
   NAVD_RETURN_IF_ERROR(read_numbers(row, &message));
   const bool as_read = is_filled(row, "hs_deg");

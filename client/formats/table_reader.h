@@ -1,14 +1,15 @@
-// Reads a CSV table a row at a time, by the names of its columns.
+// Reads a table of text a row at a time, by the names of its columns.
 //
-// Names may be in any case and order, among others. Cells may be quoted, and parted by commas, tabs or semicolons;
-// with semicolons a comma may be the decimal mark. Empty rows and lines that start with # are passed over. Every
-// error names the file, the line and the column.
+// Names may be in any case and order, among others, and may give another unit than the one asked for. Cells may be
+// quoted, and parted by commas, semicolons, tabs or spaces. A title, empty rows and lines that start with # are passed
+// over. Every error names the file, the line and the column.
 #pragma once
 
 #include <array>
 #include <optional>
 
 #include "client/formats/line_reader.h"
+#include "client/formats/table_layout.h"
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
 
@@ -16,12 +17,20 @@ namespace navd {
 
 using Columns3 = std::array<int, 3>;
 
+inline constexpr int kMaxColumns = 4096;
+
 class TableReader {
  public:
   // Reads the header.
   static absl::StatusOr<TableReader> open(const std::filesystem::path& path);
 
-  // `name` is in lower case.
+  // For lines that come from elsewhere than a file. `put` takes the place of `next`, and is false for a line that is
+  // passed over. The line must last while its cells are read.
+  static absl::StatusOr<TableReader> with_header(std::string name, std::string_view header);
+  absl::StatusOr<bool> put(std::string_view line);
+
+  // `name` is in lower case. The result stands for the column as read in the unit that `name` ends in. A column of the
+  // right quantity without a unit that fits is an error: at once from `column`, and after `find` when it is read.
   [[nodiscard]] std::optional<int> find(std::string_view name) const;
   [[nodiscard]] absl::StatusOr<int> column(std::string_view name) const;
   [[nodiscard]] absl::StatusOr<Columns3> columns(const std::array<std::string, 3>& names) const;
@@ -37,30 +46,45 @@ class TableReader {
   absl::StatusOr<bool> next();
 
   // The cells of this row. Text is trimmed, and lasts until `next`.
-  [[nodiscard]] std::string_view text(int column) const { return cells_[column]; }
-  [[nodiscard]] bool blank(int column) const;  // Empty, or NaN as programs write a missing value.
+  [[nodiscard]] std::string_view text(int column) const { return cells_[place_of(column)]; }
+  [[nodiscard]] std::string label(int column) const;  // As it was before TableWriter::text.
+  [[nodiscard]] bool blank(int column) const;         // Empty, or NaN as programs write a missing value.
   [[nodiscard]] bool blank(const Columns3& columns) const;
-  [[nodiscard]] absl::StatusOr<double> number(int column) const;  // Finite.
+  [[nodiscard]] absl::StatusOr<double> number(int column) const;  // Finite. Degrees may come with minutes.
   [[nodiscard]] absl::StatusOr<double> positive(int column) const;
   [[nodiscard]] absl::StatusOr<double> between(int column, double low, double high) const;
   [[nodiscard]] absl::StatusOr<Vec3> vector(const Columns3& columns) const;
-  [[nodiscard]] absl::StatusOr<TimeNs> time(int column) const;  // From seconds.
+  [[nodiscard]] absl::StatusOr<TimeNs> time(int column, int digits = 9) const;  // As parse_seconds.
 
   // "file:line: column: 'cell' <complaint>"
   [[nodiscard]] absl::Status error(int column, std::string_view complaint) const;
+  // "file:line: no column is named <wanted>; the header has ..."
+  [[nodiscard]] absl::Status missing(std::string_view wanted) const;
 
+  [[nodiscard]] const std::vector<ColumnName>& names() const { return names_; }
+  [[nodiscard]] std::string header_place() const { return fmt::format("{}:{}", lines_.name(), header_line_); }
   [[nodiscard]] const LineReader& lines() const { return lines_; }
 
  private:
   explicit TableReader(LineReader lines) : lines_(std::move(lines)) {}
-  absl::StatusOr<bool> next_cells();
-  void split(std::string_view line);
-  [[nodiscard]] std::string_view with_decimal_point(int column, std::string& scratch) const;
+
+  // A column that can't be read just as it stands is numbered place + kMaxColumns * (1 + the wanted unit's index).
+  static unsigned place_of(int column) { return static_cast<unsigned>(column) % kMaxColumns; }
+  static const ColumnUnit* wanted_unit(int column);
+
+  absl::Status adopt(TableLayout layout);
+  absl::StatusOr<bool> split_row();
+  [[nodiscard]] std::optional<int> minutes_beside(const ColumnName& name) const;
+  [[nodiscard]] std::string unit_complaint(int column) const;
+  [[nodiscard]] absl::StatusOr<std::string> with_decimal_point(int column) const;
+  [[nodiscard]] absl::StatusOr<double> as_written(int column) const;
+  [[nodiscard]] absl::StatusOr<double> converted(int column) const;
 
   LineReader lines_;
   char separator_ = 0;
+  char decimal_mark_ = 0;  // Unknown until a cell shows it beyond doubt.
   std::int64_t header_line_ = 0;
-  std::vector<std::string> names_;
+  std::vector<ColumnName> names_;
   std::vector<std::string_view> cells_;
 };
 

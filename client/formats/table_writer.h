@@ -2,15 +2,12 @@
 #pragma once
 
 #include <filesystem>
-#include <memory>
 #include <optional>
 #include <string_view>
 
-#include "core/base/status.h"
+#include "client/formats/output_file.h"
 #include "core/geo/rotation.h"
 #include "core/geo/time.h"
-
-struct gzFile_s;
 
 namespace navd {
 
@@ -27,22 +24,17 @@ class TableWriter {
   TableWriter& time(TimeNs time_ns);
   TableWriter& number(std::optional<double> value, int decimals = kExact);
   TableWriter& vector(const std::optional<Vec3>& value, int decimals = kExact);
-  TableWriter& text(std::string_view value);
+  TableWriter& text(std::string_view value);  // What a spreadsheet would run as a formula gets an apostrophe first.
   void end_row();
 
   // Says whether all was written. Without it, the last rows are lost.
   absl::Status close();
 
  private:
-  struct Close {
-    void operator()(gzFile_s* file) const;
-  };
   void flush();
 
-  std::unique_ptr<gzFile_s, Close> file_;
-  std::string name_;
+  OutputFile file_;
   std::string pending_;
-  int write_errno_ = 0;
 };
 
 }  // namespace navd

@@ -1,9 +1,6 @@
 #include "client/formats/vehicle_file.h"
 
-#include <cerrno>
-#include <cstring>
-#include <fstream>
-
+#include "client/formats/output_file.h"
 #include "proto/convert/config.h"
 #include "proto/convert/fields.h"
 
@@ -41,10 +38,13 @@ absl::StatusOr<v1::VehicleConfig> read_recording_vehicle(RecordingFolder& folder
   return vehicle;
 }
 
+std::optional<Coupling> coupling_named(std::string_view name) {
+  if (name.empty()) return std::nullopt;
+  return name == "tight" ? Coupling::kTight : Coupling::kLoose;
+}
+
 absl::Status write_vehicle_file(const v1::VehicleConfig& vehicle, const std::filesystem::path& path) {
-  std::ofstream file(path);
-  file << to_yaml(vehicle) << std::flush;
-  return file ? absl::OkStatus() : invalid("cannot write {}: {}", path.string(), std::strerror(errno));
+  return write_whole_file(path, to_yaml(vehicle));
 }
 
 }  // namespace navd

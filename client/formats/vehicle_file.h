@@ -17,6 +17,9 @@ absl::StatusOr<v1::VehicleConfig> read_vehicle_file(const std::filesystem::path&
 // stars. It sets the folder's coupling, which decides the files that are read.
 absl::StatusOr<v1::VehicleConfig> read_recording_vehicle(RecordingFolder& folder, std::optional<Coupling> coupling);
 
+// From "loose" or "tight". Empty for empty text.
+std::optional<Coupling> coupling_named(std::string_view name);
+
 absl::Status write_vehicle_file(const v1::VehicleConfig& vehicle, const std::filesystem::path& path);
 
 }  // namespace navd

@@ -3,6 +3,8 @@
 
 #include <string>
 
+#include "client/formats/escaping.h"
+
 namespace google::protobuf {
 class Message;
 }
@@ -11,8 +13,5 @@ namespace navd {
 
 // On one line, with the field names of the .proto files.
 std::string to_json(const google::protobuf::Message& message);
-
-// Quoted and escaped.
-std::string json_string(const std::string& text);
 
 }  // namespace navd

@@ -1,5 +1,5 @@
-// navctl replay: runs a recording through a session, and writes the states as a table.
-#include "client/formats/state_table.h"
+// navctl replay: runs a recording through a session, and writes the states to a file.
+#include "client/formats/outputs/state_writer.h"
 #include "client/formats/vehicle_file.h"
 #include "client/navctl/command.h"
 #include "client/navctl/replay_report.h"
@@ -11,6 +11,7 @@ namespace {
 struct ReplayOptions {
   std::string recording;
   std::string out;
+  OutputSettings output;
   double rate_hz = 10;
   std::string coupling;
   std::string server;
@@ -19,58 +20,40 @@ struct ReplayOptions {
   bool json = false;
 };
 
-absl::Status check_output(const ReplayOptions& options) {
-  std::error_code ignored;
-  const std::filesystem::path out = std::filesystem::absolute(options.out, ignored);
-  const bool inside = std::filesystem::equivalent(out.parent_path(), options.recording, ignored);
-  if (inside && belongs_to_recording(out.filename().string())) {
-    return invalid("--out: {} is part of the recording", options.out);
-  }
-  return absl::OkStatus();
-}
-
-absl::Status feed(RecordingReader& recording, ReplayTarget& target, ReplayReport& report, ProgressBar& bar) {
-  RecordingReader::Item item;
-  for (std::int64_t count = 1;; ++count) {
-    if (const absl::StatusOr<bool> more = recording.next(item); !more.ok()) {
-      report.unreadable(more.status());
-    } else if (*more) {
-      report.sent(item);
-      NAVD_RETURN_IF_ERROR(target.add(item.input));
-    } else {
-      return absl::OkStatus();
-    }
-    if (count % 1024 == 0) bar.show(recording.progress());
-  }
-}
-
 absl::Status replay(const ReplayOptions& options) {
   if (options.server.empty() != options.vehicle.empty()) return invalid("--server and --vehicle go together");
-  std::optional<Coupling> coupling;
-  if (!options.coupling.empty()) coupling = options.coupling == "tight" ? Coupling::kTight : Coupling::kLoose;
+  const std::optional<Coupling> coupling = coupling_named(options.coupling);
   RecordingFolder folder{options.recording};
   NAVD_ASSIGN_OR_RETURN(const v1::VehicleConfig config, read_recording_vehicle(folder, coupling));
   NAVD_ASSIGN_OR_RETURN(RecordingReader recording, RecordingReader::open(folder));
   if (coupling == Coupling::kTight && !folder.uses_raw_gnss() && folder.table("star_altitude").empty()) {
     fmt::print(stderr, "navctl: warning: --coupling tight changes nothing without rover.obs or star_altitude.csv\n");
   }
-  NAVD_RETURN_IF_ERROR(check_output(options));
-  NAVD_ASSIGN_OR_RETURN(StateTable table, StateTable::create(options.out, config.has_master()));
+  NAVD_RETURN_IF_ERROR(folder.check_output(options.out));
+  OutputSettings output = options.output;
+  output.with_master = config.has_master();
+  if (output.label.empty()) output.label = folder.name();
+  NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<StateWriter> writer, StateWriter::create(options.out, output));
 
   ProgressBar bar("replaying");
   ReplayReport report(recording, bar);
   const auto listener = [&](const v1::NavigateResponse& response) {
     report.answered(response);
-    for (const v1::State& state : response.states()) table.write(state);
+    for (const v1::State& state : response.states()) writer->write(state);
   };
   NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<ReplayTarget> target,
                         options.server.empty() ? ReplayTarget::in_process(config, options.rate_hz, listener)
                                                : ReplayTarget::on_server(options.server, options.vehicle, config,
                                                                          options.rate_hz, listener));
-  const absl::Status fed = feed(recording, *target, report, bar);
+  const absl::Status fed = report.feed([&](const TimedInput& item) {
+    const bool is_gnss =
+        std::holds_alternative<GnssFix>(item.input) || std::holds_alternative<RawGnssEpoch>(item.input);
+    if (is_gnss) writer->note_gnss(item.time_ns);
+    return target->add(item.input);
+  });
   const absl::StatusOr<v1::Vehicle> vehicle = fed.ok() ? target->finish() : fed;
   bar.clear();
-  NAVD_RETURN_IF_ERROR(table.close());
+  NAVD_RETURN_IF_ERROR(writer->close());
   NAVD_RETURN_IF_ERROR(vehicle.status());
   fmt::print(options.out == "-" ? stderr : stdout, "{}",
              options.json ? report.json_summary(*vehicle) : report.summary(*vehicle, options.out));
@@ -82,9 +65,16 @@ void define_replay(Command& command) {
   command.option("recording", &options->recording, "A folder with vehicle.yaml and a table for each sensor")
       .required()
       .value_name("FOLDER");
-  command.option("--out", &options->out, "The CSV file to write: .gz compresses it, and - is the standard output")
+  command.option("--out", &options->out, "The file to write: .gz compresses it, and - is the standard output")
       .required()
       .value_name("FILE");
+  command.option("--format", &options->output.format, "Default: as the file's extension says, or else csv")
+      .one_of(output_formats());
+  command.option("--label", &options->output.label, "The track's name in GeoJSON and KML. Default: the folder's");
+  command
+      .option("--geoid-separation-m", &options->output.geoid_separation_m,
+              "The height of sea level above the ellipsoid, for the heights of KML and NMEA")
+      .between(-150, 150);
   command.option("--rate-hz", &options->rate_hz, "Rows a second, at most one for each IMU sample").between(1e-3, 1e4);
   command.option("--coupling", &options->coupling, "Fuse fixes (loose), or each range and star altitude (tight)")
       .one_of({"loose", "tight"});
@@ -96,11 +86,13 @@ void define_replay(Command& command) {
   command.footer(
       "Examples:\n"
       "  navctl simulate car --out drive && navctl replay drive --out nav.csv\n"
+      "  navctl replay drive --out track.kml\n"
       "  navctl replay drive --out nav.csv --server 127.0.0.1:7470 --vehicle car-1");
   command.on_run([options] { return replay(*options); });
 }
 
-const CommandEntry kReplay("replay", "Navigate through a recording, and write the states as CSV", define_replay);
+const CommandEntry kReplay("replay", "Navigate through a recording, and write the states as CSV, GeoJSON, KML or NMEA",
+                           define_replay);
 
 }  // namespace
 }  // namespace navd

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "client/formats/dates.h"
 #include "client/navctl/fleet_view.h"
 #include "client/navctl/json.h"
 #include "proto/convert/input.h"
@@ -23,7 +24,37 @@ std::string json_strings(const std::vector<std::string>& texts) {
 
 }  // namespace
 
+absl::Status ReplayReport::feed(const std::function<absl::Status(const TimedInput&)>& use) {
+  spans_.resize(recording_.files().size());
+  RecordingReader::Item item;
+  for (std::int64_t count = 1;; ++count) {
+    if (const absl::StatusOr<bool> more = recording_.next(item); !more.ok()) {
+      unreadable(more.status());
+    } else if (*more) {
+      sent(item);
+      NAVD_RETURN_IF_ERROR(use(item));
+    } else {
+      check_overlap();
+      return absl::OkStatus();
+    }
+    if (count % 1024 == 0) bar_.show(recording_.progress());
+  }
+}
+
+// Unix time under the name of GPS time is a valid time, ten years on. Only the other files can show it up.
+void ReplayReport::check_overlap() {
+  const Span& imu = spans_.back();
+  for (std::size_t file = 0; file + 1 < spans_.size() && imu.first_ns <= imu.last_ns; ++file) {
+    const Span& span = spans_[file];
+    if (span.first_ns > span.last_ns || (span.first_ns <= imu.last_ns && span.last_ns >= imu.first_ns)) continue;
+    warn(fmt::format("{} starts at {} and the IMU at {}, and they never overlap; check the time scale of each",
+                     recording_.files()[file], format_utc(span.first_ns), format_utc(imu.first_ns)));
+  }
+}
+
 void ReplayReport::sent(const RecordingReader::Item& item) {
+  Span& span = spans_[item.file];
+  span = {std::min(span.first_ns, item.time_ns), std::max(span.last_ns, item.time_ns)};
   const char*& field = fields_[item.input.index()];
   if (field == nullptr) {
     v1::Batch batch;
@@ -43,8 +74,9 @@ void ReplayReport::warn(const std::string& message) {
 
 void ReplayReport::unreadable(const absl::Status& error) {
   if (absl::IsDataLoss(error)) return damage_.Update(error);
-  ++unreadable_;
-  warn(message_of(error));
+  const bool no_fix = absl::IsUnavailable(error);
+  ++(no_fix ? without_fix_ : unreadable_);
+  if (!no_fix) warn(message_of(error));
 }
 
 // From the newest, since of two rows with one time it is the second that is refused.
@@ -73,6 +105,17 @@ void ReplayReport::answered(const v1::NavigateResponse& response) {
   }
 }
 
+std::vector<std::string> ReplayReport::input_notes() const {
+  std::vector<std::string> notes;
+  if (unreadable_ > 0) notes.push_back(fmt::format("Rows that could not be read: {}", unreadable_));
+  if (refused_ > 0) notes.push_back(fmt::format("Rows that the navigator refused: {}", refused_));
+  if (without_fix_ > 0) notes.push_back(fmt::format("Rows without a fix: {}", without_fix_));
+  if (!recording_.other_tables().empty()) {
+    notes.push_back("Tables not read: " + excerpt(absl::StrJoin(recording_.other_tables(), ", "), 1000));
+  }
+  return notes;
+}
+
 std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string& out) const {
   if (rows_ == 0) return "";
   std::string text = fmt::format("Wrote {} rows over {:.1f} s to {}.", rows_, to_seconds(last_row_ns_ - first_row_ns_),
@@ -93,11 +136,7 @@ std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string&
     notes += fmt::format("Reset after {:.1f} s: {}\n", to_seconds(time_ns - first_row_ns_), reset.reason());
   }
   if (reset_count_ > std::ssize(resets_)) notes += fmt::format("Resets in all: {}\n", reset_count_);
-  if (unreadable_ > 0) notes += fmt::format("Rows that could not be read: {}\n", unreadable_);
-  if (refused_ > 0) notes += fmt::format("Rows that the navigator refused: {}\n", refused_);
-  if (!recording_.other_tables().empty()) {
-    notes += "Tables not read: " + absl::StrJoin(recording_.other_tables(), ", ") + "\n";
-  }
+  for (const std::string& note : input_notes()) notes += note + "\n";
   return notes.empty() ? text : text + "\n" + notes;
 }
 
@@ -105,11 +144,12 @@ std::string ReplayReport::json_summary(const v1::Vehicle& vehicle) const {
   const auto add_reset = [](std::string* out, const v1::Reset& reset) { *out += to_json(reset); };
   return fmt::format(
       R"({{"rows":{},"duration_s":{:.3f},"aligned_after_s":{},"unreadable_rows":{},"refused_rows":{},"warnings":{},)"
+      R"("rows_without_fix":{},)"
       R"("tables_not_read":{},"resets":[{}],"vehicle":{}}})"
       "\n",
       rows_, to_seconds(last_row_ns_ - first_row_ns_),
       navigating_ns_ ? fmt::format("{:.3f}", to_seconds(*navigating_ns_ - first_row_ns_)) : "null", unreadable_,
-      refused_, json_strings(warnings_), json_strings(recording_.other_tables()),
+      refused_, json_strings(warnings_), without_fix_, json_strings(recording_.other_tables()),
       absl::StrJoin(resets_, ",", add_reset), to_json(vehicle));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <map>
 
 #include "client/formats/recording.h"
@@ -13,12 +14,15 @@ namespace navd {
 
 class ReplayReport {
  public:
-  ReplayReport(const RecordingReader& recording, ProgressBar& bar) : recording_(recording), bar_(bar) {}
+  ReplayReport(RecordingReader& recording, ProgressBar& bar) : recording_(recording), bar_(bar) {}
 
-  void sent(const RecordingReader::Item& item);
-  void unreadable(const absl::Status& error);
+  // Passes all of the recording that can be read to `use`, and stops at its first error.
+  absl::Status feed(const std::function<absl::Status(const TimedInput&)>& use);
   void answered(const v1::NavigateResponse& response);
 
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  // What was wrong with the input as a whole, a line each.
+  [[nodiscard]] std::vector<std::string> input_notes() const;
   [[nodiscard]] std::string summary(const v1::Vehicle& vehicle, const std::string& out) const;
   [[nodiscard]] std::string json_summary(const v1::Vehicle& vehicle) const;
 
@@ -33,17 +37,27 @@ class ReplayReport {
     const char* field;  // That a notice about this input starts with.
   };
 
+  struct Span {
+    TimeNs first_ns = std::numeric_limits<TimeNs>::max();
+    TimeNs last_ns = std::numeric_limits<TimeNs>::min();
+  };
+
+  void sent(const RecordingReader::Item& item);
+  void unreadable(const absl::Status& error);
+  void check_overlap();
   void warn(const std::string& message);
   [[nodiscard]] std::string origin_of(const v1::Notice& notice) const;
 
-  const RecordingReader& recording_;
+  RecordingReader& recording_;
   ProgressBar& bar_;
   std::deque<Origin> origins_;                 // Of the input that may still be answered.
   std::map<std::size_t, const char*> fields_;  // By the index in Input.
+  std::vector<Span> spans_;                    // Of each file.
   std::vector<std::string> warnings_;
   std::vector<v1::Reset> resets_;
   std::int64_t reset_count_ = 0;
   std::int64_t unreadable_ = 0;
+  std::int64_t without_fix_ = 0;
   std::int64_t refused_ = 0;
   std::int64_t rows_ = 0;
   std::int64_t placed_rows_ = 0;

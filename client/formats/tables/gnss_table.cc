@@ -6,36 +6,77 @@
 namespace navd {
 namespace {
 
-absl::StatusOr<RowReader> bind_gnss(const TableReader& table) {
+// The height is above the ellipsoid, or else above sea level with the separation beside it.
+struct FixPlaceColumns {
+  Columns3 place;
+  std::optional<int> separation;
+};
+
+absl::StatusOr<FixPlaceColumns> fix_place_columns(const TableReader& table) {
+  const bool above_sea = table.find("height_msl_m").has_value();
+  if (above_sea && !table.find("height_m")) {
+    NAVD_ASSIGN_OR_RETURN(const Columns3 place, table.columns({"lat_deg", "lon_deg", "height_msl_m"}));
+    NAVD_ASSIGN_OR_RETURN(const int separation, table.column("geoid_separation_m"));
+    return FixPlaceColumns{place, separation};
+  }
   NAVD_ASSIGN_OR_RETURN(const Columns3 place, place_columns(table));
+  if (!above_sea && table.find("geoid_separation_m")) {
+    return invalid(
+        "{}: beside geoid_separation_m, height_m could be above the ellipsoid or above sea level; name it height_msl_m "
+        "if it is above sea level, or else remove the separation",
+        table.header_place());
+  }
+  return FixPlaceColumns{place};
+}
+
+absl::StatusOr<Mat3> read_variances(const TableReader& row, const Columns3& sigmas) {
+  Mat3 covariance = Mat3::Zero();
+  for (int axis = 0; axis < 3; ++axis) {
+    NAVD_ASSIGN_OR_RETURN(const double sigma, row.positive(sigmas[axis]));
+    covariance(axis, axis) = square(sigma);
+  }
+  return covariance;
+}
+
+absl::StatusOr<RowReader> bind_gnss(const TableReader& table) {
+  NAVD_ASSIGN_OR_RETURN(const FixPlaceColumns where, fix_place_columns(table));
+  // Zero means no fix in NMEA, UBX and MAVLink alike.
+  const std::optional<int> quality = table.find("fix_quality") ? table.find("fix_quality") : table.find("fix_type");
   NAVD_ASSIGN_OR_RETURN(const Columns3 sigmas, table.columns("sigma_{}_m", "ned"));
   NAVD_ASSIGN_OR_RETURN(const std::optional<Columns3> velocity, table.optional_columns("vel_{}_m_s", "ned"));
-  NAVD_ASSIGN_OR_RETURN(const int velocity_sigma, velocity ? table.column("sigma_vel_m_s") : 0);
+  NAVD_ASSIGN_OR_RETURN(const std::optional<Columns3> by_axis, table.optional_columns("sigma_vel_{}_m_s", "ned"));
+  const std::optional<int> for_all = table.find("sigma_vel_m_s");
+  if (velocity && !by_axis && !for_all) return table.missing("sigma_vel_m_s");
   return [=](const TableReader& row, TimeNs time_ns) -> absl::StatusOr<Input> {
-    GnssFix fix{.time_ns = time_ns};
-    NAVD_ASSIGN_OR_RETURN(fix.place, read_place(row, place));
-    for (int axis = 0; axis < 3; ++axis) {
-      NAVD_ASSIGN_OR_RETURN(const double sigma_m, row.positive(sigmas[axis]));
-      fix.covariance_ned_m2(axis, axis) = square(sigma_m);
+    if (row.blank(where.place) || (quality && row.number(*quality).value_or(1) == 0)) {
+      return absl::UnavailableError(row.lines().where() + ": no fix");
     }
+    GnssFix fix{.time_ns = time_ns};
+    NAVD_ASSIGN_OR_RETURN(fix.place, read_place(row, where.place));
+    NAVD_ASSIGN_OR_RETURN(const double separation_m, where.separation ? row.between(*where.separation, -150, 150) : 0);
+    fix.place.height_m += separation_m;
+    NAVD_ASSIGN_OR_RETURN(fix.covariance_ned_m2, read_variances(row, sigmas));
     if (!velocity || row.blank(*velocity)) return fix;
     NAVD_ASSIGN_OR_RETURN(fix.velocity_ned_m_s, row.vector(*velocity));
-    NAVD_ASSIGN_OR_RETURN(const double sigma_m_s, row.positive(velocity_sigma));
-    fix.velocity_covariance_ned_m2_s2 = square(sigma_m_s) * Mat3::Identity();
+    const bool alike = for_all && (!by_axis || row.blank(*by_axis));
+    NAVD_ASSIGN_OR_RETURN(fix.velocity_covariance_ned_m2_s2,
+                          read_variances(row, alike ? Columns3{*for_all, *for_all, *for_all} : *by_axis));
     return fix;
   };
 }
 
 std::string gnss_header(const GnssFix& /*first*/) {
-  return "time_gps_s,lat_deg,lon_deg,height_m,sigma_n_m,sigma_e_m,sigma_d_m,vel_n_m_s,vel_e_m_s,vel_d_m_s,sigma_vel_m_"
-         "s";
+  return "time_gps_s,lat_deg,lon_deg,height_m,sigma_n_m,sigma_e_m,sigma_d_m,vel_n_m_s,vel_e_m_s,vel_d_m_s,"
+         "sigma_vel_m_s,sigma_vel_n_m_s,sigma_vel_e_m_s,sigma_vel_d_m_s";
 }
 
 void write_gnss(const GnssFix& fix, TableWriter& table) {
   write_place(fix.place, table.time(fix.time_ns));
   table.vector(fix.covariance_ned_m2.diagonal().cwiseSqrt()).vector(fix.velocity_ned_m_s, kSpeedDecimals);
-  const double sigma_m_s = std::sqrt(fix.velocity_covariance_ned_m2_s2.diagonal().maxCoeff());
-  table.number(fix.velocity_ned_m_s ? std::optional(sigma_m_s) : std::nullopt).end_row();
+  const Vec3 sigmas_m_s = fix.velocity_covariance_ned_m2_s2.diagonal().cwiseSqrt();
+  const bool differ = sigmas_m_s.minCoeff() < sigmas_m_s.maxCoeff();
+  table.number(fix.velocity_ned_m_s ? std::optional(sigmas_m_s.maxCoeff()) : std::nullopt);
+  table.vector(fix.velocity_ned_m_s && differ ? std::optional(sigmas_m_s) : std::nullopt).end_row();
 }
 
 absl::StatusOr<std::unique_ptr<InputReader>> open_gnss(const RecordingFolder& folder) {

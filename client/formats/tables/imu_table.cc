@@ -1,8 +1,6 @@
-// The `imu` table of a recording, as rates or as increments.
-#include "client/formats/recording_part.h"
+#include "client/formats/tables/imu_table.h"
 
 namespace navd {
-namespace {
 
 // A table with both is read for its increments, which lose nothing between samples.
 absl::StatusOr<RowReader> bind_imu(const TableReader& table) {
@@ -17,6 +15,8 @@ absl::StatusOr<RowReader> bind_imu(const TableReader& table) {
     return sample;
   };
 }
+
+namespace {
 
 std::string imu_header(const ImuSample& first) {
   return first.kind == ImuSample::Kind::kRates

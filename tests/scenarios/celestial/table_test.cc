@@ -116,7 +116,7 @@ TEST(SightTable, NamesTheLineAndTheColumnOfAMistake) {
     EXPECT_THAT(message_of(status), HasSubstr(fmt::format("sights.csv:2: {}", complaint)));
   }
   EXPECT_THAT(message_of(sights_from("utc,star,hs_deg\n").status()), EndsWith("there are no sights"));
-  EXPECT_THAT(message_of(sights_from("utc,star,hs\n").status()), HasSubstr("no column hs_deg"));
+  EXPECT_THAT(message_of(sights_from("utc,star,angle\n").status()), HasSubstr("no column hs_deg"));
 }
 
 const RecordingPart& part_named(std::string_view name) {
