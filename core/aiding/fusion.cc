@@ -23,8 +23,8 @@ Fusion::Fusion(Filter& filter, Ledger& ledger, const Instant& instant, const Lis
 double Fusion::gate(int rows) const { return square(instant_.gate_sigmas + 0.35 * (rows - 1)); }
 
 Fate Fusion::fuse(Source source, const Measurement& measurement, std::string_view what) {
-  const Innovation innovation = filter_.innovation(measurement);
   const double limit = gate(measurement.size);
+  const Innovation innovation = filter_.update(measurement, limit);
   SourceStatus& status = ledger_.sources[source];
   status.record_innovation(innovation, measurement.size, limit);
   // Only what every filter of a bank is given can rank them.
@@ -37,7 +37,6 @@ Fate Fusion::fuse(Source source, const Measurement& measurement, std::string_vie
                               std::sqrt(innovation.nis)));
     return Fate::kGated;
   }
-  filter_.update(measurement);
   status.record(time_ns(), Fate::kFused);
   if (listener_ != nullptr) (*listener_)(source, measurement);
   return Fate::kFused;

@@ -1,5 +1,8 @@
 #include "core/aiding/standstill.h"
 
+#include <algorithm>
+#include <array>
+
 #include "core/base/units.h"
 
 namespace navd {
@@ -10,16 +13,19 @@ bool is_standing(const QuietDetector& detector, const Fusion& fusion) {
   // With a vague velocity, a steady cruise would pass the test below.
   constexpr double kVaguestMS = 1.5;
   constexpr double kCreepingMS = 0.25;
-  const bool aided = fusion.status(Source::kGnssPosition).fused_since(fusion.time_ns() - 2 * kSecondNs) ||
-                     fusion.status(Source::kRangeRate).fused_since(fusion.time_ns() - 2 * kSecondNs) ||
-                     fusion.status(Source::kMasterVelocity).fused_since(fusion.time_ns() - 2 * kSecondNs);
+  constexpr std::array kSpeedSources = {Source::kGnssPosition, Source::kRangeRate, Source::kMasterVelocity,
+                                        Source::kWheelSpeed, Source::kBodyVelocity};
+  const bool aided = std::ranges::any_of(kSpeedSources, [&](Source source) {
+    return fusion.status(source).fused_since(fusion.time_ns() - 2 * kSecondNs);
+  });
   if (body.velocity_ecef_m_s.norm() > (aided ? kCreepingMS : kVaguestMS) ||
       filter.covariance_block(kVelocityState).trace() > 3 * square(kVaguestMS) ||
       !detector.quiet(filter.layout().imu)) {
     return false;
   }
   // A sensor outranks an assumption.
-  for (const Source source : {Source::kGnssPosition, Source::kGnssVelocity, Source::kMasterVelocity}) {
+  for (const Source source : {Source::kGnssPosition, Source::kGnssVelocity, Source::kMasterVelocity,
+                              Source::kWheelSpeed, Source::kBodyVelocity}) {
     const SourceStatus& status = fusion.status(source);
     if (status.gated_in_a_row > 0 && fusion.time_ns() - status.last_time_ns < 2 * kSecondNs) return false;
   }

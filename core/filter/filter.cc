@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "core/base/units.h"
 #include "core/filter/kernels.h"
@@ -12,6 +13,7 @@ namespace navd {
 namespace {
 
 int padded(int size) { return (size + kLanes - 1) / kLanes * kLanes; }
+int triangle_size(int size) { return size * (size + 1) / 2; }
 
 }  // namespace
 
@@ -39,6 +41,7 @@ Mat3 Filter::covariance_block(int first_state) const {
 
 Eigen::MatrixXd Filter::full_covariance() const {
   Filter now = *this;
+  now.trail_ = {};
   now.propagate();
   return Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>>(now.covariance_.data(), size_, size_,
                                                                     Eigen::OuterStride<>(stride_));
@@ -77,6 +80,7 @@ int Filter::add_copy(int first_state, const std::array<StateSpec, 3>& specs) {
     const int original = first_state + axis;
     for (int i = 0; i < copy; ++i) at(copy, i) = at(i, copy) = at(original, i);
     at(copy, copy) = at(original, original);
+    if (trail_) record_mix(copy, Eigen::RowVectorXd::Unit(original + 1, original));
   }
   return first_copy;
 }
@@ -86,6 +90,7 @@ void Filter::reset_state(int state, double value, double sigma) {
   at(state, state) = square(sigma);
   values_[state] = value;
   correction_[state] = 0;
+  if (trail_) record_mix(state, Eigen::MatrixXd(1, 0));
 }
 
 void Filter::reset_block(int first_state, const Mat3& covariance) {
@@ -123,10 +128,38 @@ void Filter::shift(int first_state, const Vec3& error) {
   }
 }
 
+void Filter::share_layout_if_same(const Filter& other) {
+  if (layout_ != other.layout_ && layout_->states == other.layout_->states) layout_ = other.layout_;
+}
+
+void Filter::append_triangle(std::vector<double>& numbers) const {
+  numbers.reserve(numbers.size() + triangle_size(size_));
+  for (int row = 0; row < size_; ++row) {
+    const double* first = &covariance_[row * stride_];
+    numbers.insert(numbers.end(), first, first + row + 1);
+  }
+}
+
+void Filter::pack() {
+  if (packed()) return;
+  std::vector<double> triangle;
+  append_triangle(triangle);
+  covariance_ = std::move(triangle);
+}
+
+void Filter::unpack() {
+  if (!packed()) return;
+  const std::vector<double> triangle = std::exchange(covariance_, std::vector<double>(size_ * stride_));
+  const double* next = triangle.data();
+  for (int row = 0; row < size_; ++row) {
+    for (int column = 0; column <= row; ++column) at(row, column) = at(column, row) = *next++;
+  }
+}
+
 void Filter::check_stored(StoredCheck& check) const {
   check.require(layout_ && size_ == layout_->size() && stride_ == padded(size_) &&
-                    std::ssize(covariance_) == size_ * stride_ && std::ssize(values_) == stride_ &&
-                    std::ssize(correction_) == stride_,
+                    (std::ssize(covariance_) == size_ * stride_ || std::ssize(covariance_) == triangle_size(size_)) &&
+                    std::ssize(values_) == stride_ && std::ssize(correction_) == stride_,
                 "its sizes don't agree");
 }
 

@@ -2,13 +2,16 @@
 // It is a plain value, so a copy is a snapshot.
 #pragma once
 
+#include <limits>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "core/base/stored.h"
 #include "core/filter/measurement.h"
 #include "core/filter/motion.h"
 #include "core/filter/states.h"
+#include "core/filter/tape.h"
 #include "core/inertial/strapdown.h"
 
 namespace navd {
@@ -71,16 +74,32 @@ class Filter {
   // Several measurements may be linearised about one solution: their corrections gather, and are allowed for in each
   // next residual, until `settle` moves them into the solution. Call `propagate` first.
   [[nodiscard]] Innovation innovation(const Measurement& measurement) const;
-  void update(const Measurement& measurement);
+  // Leaves the filter as it is if the innovation's NIS is beyond the gate.
+  Innovation update(const Measurement& measurement, double gate = std::numeric_limits<double>::infinity());
   [[nodiscard]] double pending_correction(int state) const { return correction_[state]; }
   void settle();
+
+  // For a backward pass: all that happens to the errors goes on the trail, and so may rows of output.
+  [[nodiscard]] const Trail& trail() const { return trail_; }
+  void record_on(const Trail& trail) { trail_ = trail; }
+  void record_row(std::span<const double> row);
+
+  // Ways to save memory. A packed filter holds half of its covariance, and may only be copied, stored or unpacked.
+  void share_layout_if_same(const Filter& other);
+  void pack();
+  void unpack();
+  [[nodiscard]] bool packed() const { return std::ssize(covariance_) < size_ * stride_; }
 
  private:
   double& at(int row, int column) { return covariance_[row * stride_ + column]; }
   [[nodiscard]] NavCovariance nav_noise() const;
-  void transform_nav(const double* transition, int columns);
+  // Carries the covariance over a move of the position and velocity, and a turn of the tilt that hides a bias.
+  void carry(const Vec3& position_m, const Vec3& velocity_m_s, const Mat3& tilt_per_accel_bias);
   [[nodiscard]] Vec3 uncarried(int block) const { return Vec3(&correction_[block]) - carried_[block / 3]; }
   void propagate_added_states();
+  void append_triangle(std::vector<double>& numbers) const;
+  void record_covariance(TapeRecord::Kind kind, std::vector<double> numbers);
+  void record_mix(int first_state, const Eigen::Ref<const Eigen::MatrixXd>& mix);
 
   std::shared_ptr<const StateLayout> layout_;
   NavState state_;
@@ -94,9 +113,11 @@ class Filter {
   std::vector<double> correction_;
   std::array<Vec3, 2> carried_ = {Vec3::Zero(), Vec3::Zero()};  // Of the corrections to position and velocity.
   bool corrected_ = false;
+  Trail trail_;
 
   NAVD_STORED(layout_, state_, motion_, extra_velocity_noise_m2_s3_, extra_attitude_noise_rad2_s_, size_, stride_,
               covariance_, values_, correction_, carried_, corrected_);
+  NAVD_NOT_STORED(trail_);
   void check_stored(StoredCheck& check) const;
 };
 

@@ -1,6 +1,7 @@
 #include "core/filter/motion.h"
 
 #include "core/base/units.h"
+#include "core/base/vectorised.h"
 #include "core/filter/transition.h"
 #include "core/geo/earth.h"
 
@@ -26,7 +27,8 @@ void for_each_sensor_error(const StateLayout& layout, const Motion& motion, Gyro
 
 }  // namespace
 
-void Motion::add_step(double step_s, const Mat3& ecef_R_imu, const Vec3& dtheta_rad, const Vec3& dvel_m_s) {
+NAVD_VECTORISED void Motion::add_step(double step_s, const Mat3& ecef_R_imu, const Vec3& dtheta_rad,
+                                      const Vec3& dvel_m_s) {
   dt_s += step_s;
   attitude_s += ecef_R_imu * step_s;
   for (int axis = 0; axis < 3; ++axis) {
@@ -71,7 +73,7 @@ Eigen::VectorXd noise_density(const StateLayout& layout) {
 }
 
 // The series of exp(F dt), without the terms that Earth rate and the gravity gradient make negligible.
-void nav_transition(const StateLayout& layout, const Motion& motion, NavTransition& transition) {
+NAVD_VECTORISED void nav_transition(const StateLayout& layout, const Motion& motion, NavTransition& transition) {
   const double dt_s = motion.dt_s;
   const Mat3 identity = Mat3::Identity();
   const Mat3 earth_turn = skew(earth_rate_ecef() * dt_s);

@@ -17,12 +17,9 @@ struct NavProduct {
     combine_nine_rows(transition, 1, kNavStride, covariance, columns, stride, rows);
     combine_nine_rows(rows, stride, 1, transition, columns, kNavStride, corner);
   }
-  [[nodiscard]] double symmetric(int row, int column) const {
-    return (corner[row * kNavStride + column] + corner[column * kNavStride + row]) / 2;
-  }
 
-  double rows[kNavStates * kMaxStates];
-  double corner[kNavStates * kNavStride];
+  alignas(32) double rows[kNavStates * kMaxStates];
+  alignas(32) double corner[kNavStates * kNavStride];
 };
 
 }  // namespace
@@ -57,6 +54,7 @@ Vec3 Filter::advance(const ImuStep& step) {
   return gained;
 }
 
+// Only the upper triangle is set.
 NavCovariance Filter::nav_noise() const {
   const double dt_s = motion_.dt_s;
   const Vec3 force = motion_.force_ecef_m_s / dt_s;
@@ -89,9 +87,6 @@ NavCovariance Filter::nav_noise() const {
   noise.block<3, 3>(kVelocityState, kVelocityState) = velocity + velocity_attitude * tilt.transpose() * (2.0 / 3);
   noise.block<3, 3>(kVelocityState, kAttitudeState) = velocity_attitude;
   noise.block<3, 3>(kAttitudeState, kAttitudeState) = attitude;
-  for (int row = 1; row < kNavStates; ++row) {
-    for (int column = 0; column < row; ++column) noise(row, column) = noise(column, row);
-  }
   return noise;
 }
 
@@ -106,34 +101,35 @@ NavCovariance Filter::nav_covariance() const {
   const NavProduct product(transition.data(), layout_->inertial_size, covariance_.data(), stride_);
   now = nav_noise();
   for (int row = 0; row < kNavStates; ++row) {
-    for (int column = 0; column < kNavStates; ++column) now(column, row) += product.symmetric(row, column);
+    for (int column = row; column < kNavStates; ++column) {
+      now(column, row) = now(row, column) += product.corner[row * kNavStride + column];
+    }
   }
   return now;
 }
 
-void Filter::transform_nav(const double* transition, int columns) {
-  const NavProduct product(transition, columns, covariance_.data(), stride_);
-  std::copy_n(product.rows, kNavStates * stride_, covariance_.data());
-  for (int row = 0; row < kNavStates; ++row) {
-    for (int column = 0; column < kNavStates; ++column) at(row, column) = product.symmetric(row, column);
-    for (int column = kNavStates; column < size_; ++column) at(column, row) = product.rows[row * stride_ + column];
-  }
-}
-
 void Filter::propagate() {
-  if (motion_.dt_s == 0) return;
-  const NavCovariance noise = nav_noise();
-  NavTransition transition;
-  nav_transition(*layout_, motion_, transition);
-  transform_nav(transition.data(), layout_->inertial_size);
-  for (int row = 0; row < kNavStates; ++row) {
-    for (int column = 0; column < kNavStates; ++column) at(row, column) += noise(column, row);
+  const double dt_s = motion_.dt_s;
+  if (dt_s > 0) {
+    const NavCovariance noise = nav_noise();
+    NavTransition transition;
+    nav_transition(*layout_, motion_, transition);
+    const NavProduct product(transition.data(), layout_->inertial_size, covariance_.data(), stride_);
+    std::copy_n(product.rows, kNavStates * stride_, covariance_.data());
+    for (int row = 0; row < kNavStates; ++row) {
+      for (int column = row; column < kNavStates; ++column) {
+        at(row, column) = product.corner[row * kNavStride + column] + noise(row, column);
+      }
+    }
+    mirror_nine_rows(size_, stride_, covariance_.data());
+    if (trail_) record_mix(0, transition.topLeftCorner(kNavStates, layout_->inertial_size));
+    for (int i = kGyroBiasState; i < kAccelBiasState + 3; ++i) {
+      at(i, i) += square(layout_->states[i].walk_per_sqrt_s) * dt_s;
+    }
+    propagate_added_states();
+    motion_ = {};
   }
-  for (int i = kGyroBiasState; i < kAccelBiasState + 3; ++i) {
-    at(i, i) += square(layout_->states[i].walk_per_sqrt_s) * motion_.dt_s;
-  }
-  propagate_added_states();
-  motion_ = {};
+  if (trail_.open()) record_covariance(TapeRecord::Kind::kClose, {dt_s});
 }
 
 void Filter::propagate(const Motion& motion) {
@@ -154,6 +150,7 @@ void Filter::propagate_added_states() {
       add_scaled_row(dt_s, &at(rate, 0), stride_, &at(i, 0));
       at(i, i) += at(i, rate) * dt_s;
       for (int j = 0; j < size_; ++j) at(j, i) = at(i, j);
+      if (trail_) record_mix(i, Eigen::RowVectorXd::Unit(size_, i) + Eigen::RowVectorXd::Unit(size_, rate) * dt_s);
     }
     if (std::isfinite(specs[i].correlation_time_s)) {
       decay[i] = std::exp(-dt_s / specs[i].correlation_time_s);
@@ -162,6 +159,7 @@ void Filter::propagate_added_states() {
     }
   }
   if (decays) scale_both_sides(decay, size_, stride_, covariance_.data());
+  if (decays && trail_) trail_.add(TapeRecord::Kind::kScale, size_, std::span(decay, size_));
 
   for (int i = layout_->inertial_size; i < size_; ++i) {
     const double span_s = decay[i] < 1 ? (1 - square(decay[i])) * specs[i].correlation_time_s / 2 : dt_s;

@@ -31,6 +31,8 @@ struct StateSpec {
   int rate_state = kNoState;
   bool nuisance = false;  // Models a sensor's noise, so nobody asks whether it is observable.
 
+  bool operator==(const StateSpec&) const = default;
+
   NAVD_STORED(name, unit, sigma, walk_per_sqrt_s, correlation_time_s, rate_state, nuisance);
 };
 

@@ -1,5 +1,6 @@
 #include "core/inertial/strapdown.h"
 
+#include "core/base/vectorised.h"
 #include "core/geo/earth.h"
 
 namespace navd {
@@ -16,7 +17,7 @@ ImuStep ImuStep::part(double from_s, double to_s) const {
           (dvel_m_s / dt_s + force_slope_m_s3 * off_centre_s) * span_s, rate_slope_rad_s2, force_slope_m_s3};
 }
 
-Vec3 integrate(const ImuStep& step, NavState& state) {
+NAVD_VECTORISED Vec3 integrate(const ImuStep& step, NavState& state) {
   const double dt_s = step.dt_s;
   const Vec3& dtheta = step.dtheta_rad;
   const double twelfth_s2 = dt_s * dt_s / 12;

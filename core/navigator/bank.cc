@@ -38,12 +38,12 @@ double Bank::weight(const Hypothesis& hypothesis) const {
   return std::exp(kTempering * (hypothesis.ledger.log_likelihood - best().ledger.log_likelihood));
 }
 
-Bank::Spread Bank::spread() const {
+Bank::Spread Bank::spread_about(const Hypothesis& one) const {
   Spread spread;
   if (!searching()) return spread;
   double total = 0;
   for (const Hypothesis& hypothesis : hypotheses_) total += weight(hypothesis);
-  const NavState& centre = best().filter.state();
+  const NavState& centre = one.filter.state();
   for (const Hypothesis& hypothesis : hypotheses_) {
     const auto add = [share = weight(hypothesis) / total](const Vec3& offset, Mat3& sum) {
       sum += share * offset * offset.transpose();
@@ -61,6 +61,7 @@ bool Bank::weigh() {
   const auto likelihood = [](const Hypothesis& hypothesis) { return hypothesis.ledger.log_likelihood; };
   const auto find_best = [&] { best_ = std::ranges::max_element(hypotheses_, {}, likelihood) - hypotheses_.begin(); };
   find_best();
+  for (Hypothesis& hypothesis : hypotheses_) hypothesis.filter.share_layout_if_same(front().filter);
 
   const Spread apart = spread();
   Filter& filter = best().filter;
@@ -72,6 +73,7 @@ bool Bank::weigh() {
     const bool front_goes = best_ != 0;
     if (front_goes) std::swap(hypotheses_.front(), best());
     hypotheses_.erase(hypotheses_.begin() + 1, hypotheses_.end());
+    hypotheses_.shrink_to_fit();
     best_ = 0;
     return front_goes;
   }

@@ -35,7 +35,8 @@ class Bank {
     Mat3 velocity_ecef_m2_s2 = Mat3::Zero();
     Mat3 attitude_ecef_rad2 = Mat3::Zero();
   };
-  [[nodiscard]] Spread spread() const;
+  [[nodiscard]] Spread spread() const { return spread_about(best()); }
+  [[nodiscard]] Spread spread_about(const Hypothesis& one) const;
 
  private:
   [[nodiscard]] double weight(const Hypothesis& hypothesis) const;

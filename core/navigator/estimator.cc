@@ -169,6 +169,7 @@ void Estimator::try_start() {
   const std::optional<Start> start = starter_.start(config_->platform);
   if (!start) return;
   bank_.start(*config_, *start, {time_ns_, raw_rate_rad_s_, Vec3::Zero(), *pose}, idle_ledger_);
+  for (Hypothesis& hypothesis : bank_) hypothesis.filter.record_on(idle_trail_);
   starter_ = {};
   gyrocompassing_ =
       !start->heading_known && gyrocompass_limit_rad(config_->imu, *start->seed.position_ecef_m) < 5 * kDegree;
@@ -284,6 +285,10 @@ void Estimator::announce(const Reset& reset) {
 }
 
 void Estimator::stop() {
+  if (track_ != nullptr && !bank_.empty()) {
+    idle_trail_ = bank_.best().filter.trail();
+    idle_trail_.add(TapeRecord::Kind::kEnd, 0, {});
+  }
   if (!bank_.empty()) idle_ledger_.sources = bank_.best().ledger.sources;
   idle_ledger_.sources.forget_gating();
   bank_.clear();

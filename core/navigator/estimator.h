@@ -16,6 +16,8 @@
 
 namespace navd {
 
+struct Track;
+
 class Estimator {
  public:
   // The configuration must outlive it.
@@ -30,6 +32,15 @@ class Estimator {
   void apply(const Observation& observation);
 
   void restart(const std::string& reason);
+
+  // For a backward pass. `record` says that all input up to now is in, and adds a row if one is due.
+  void record_to(Track& track);
+  void record();
+
+  // A packed estimator takes less memory, and may only be copied, stored, unpacked or asked for its time.
+  void pack();
+  void unpack();
+  [[nodiscard]] bool packed() const;
 
   [[nodiscard]] const Config& config() const { return *config_; }
   [[nodiscard]] TimeNs time_ns() const { return time_ns_; }
@@ -91,10 +102,14 @@ class Estimator {
   std::uint32_t reset_count_ = 0;
   std::vector<Reset> last_resets_;
 
+  Track* track_ = nullptr;
+  Trail idle_trail_;  // While there is no filter.
+  TimeNs recorded_slot_ = -1;
+
   NAVD_STORED(time_ns_, next_tick_ns_, raw_rate_rad_s_, gimbal_, vibration_, quiet_, initial_, height_m_, starter_,
               bank_, window_, idle_ledger_, idle_celestial_, next_hold_ns_, hold_end_ns_, gyrocompassing_, reset_count_,
               last_resets_);
-  NAVD_NOT_STORED(config_, platform_R_imu_);
+  NAVD_NOT_STORED(config_, platform_R_imu_, track_, idle_trail_, recorded_slot_);
   void check_stored(StoredCheck& check) const;
 };
 

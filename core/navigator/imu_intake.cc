@@ -27,7 +27,7 @@ ImuIntake::Outcome ImuIntake::add(const ImuSample& sample) {
   }
   if (span_ns < 0 || span_ns > max_gap_ns_) return check_jump(sample);
   jumped_samples_ = 0;
-  make_step(sample, to_seconds(span_ns));
+  make_step(mender_.mended(sample), to_seconds(span_ns));
   last_ns_ = sample.time_ns;
   return Outcome::kStep;
 }

@@ -6,6 +6,7 @@
 
 #include "core/aiding/sources.h"
 #include "core/base/stored.h"
+#include "core/inertial/slip_mender.h"
 #include "core/inertial/strapdown.h"
 #include "core/sensors/imu.h"
 
@@ -56,9 +57,10 @@ class ImuIntake {
   TimeNs jumped_ns_ = 0;
   int jumped_samples_ = 0;
   std::string reason_;
+  SlipMender mender_;
 
   NAVD_STORED(start_ns_, last_ns_, step_, usual_dt_s_, steps_, rate_rad_s_, force_m_s2_, known_ago_s_, jumped_ns_,
-              jumped_samples_, reason_);
+              jumped_samples_, reason_, mender_);
   NAVD_NOT_STORED(max_gap_ns_);
 };
 

@@ -89,6 +89,8 @@ void Navigator::reset(const std::string& reason) {
   parts_->imu = ImuIntake(parts_->config.filter.max_imu_gap_s);
 }
 
+void Navigator::record_to(Track& track) { parts_->timeline.record_to(track); }
+
 std::vector<Reset> Navigator::take_resets() {
   const Estimator& estimator = parts_->estimator();
   if (estimator.reset_count() <= parts_->resets_taken) {

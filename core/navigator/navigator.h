@@ -17,6 +17,7 @@
 namespace navd {
 
 class ObservabilityWindow;
+struct Track;
 
 class Navigator {
  public:
@@ -38,6 +39,9 @@ class Navigator {
   // Forgets the solution, the time and the configured initial state, and aligns again. A configured place is used
   // again if the vehicle is still there.
   void reset(const std::string& reason);
+
+  // Keeps what a backward pass needs. Call it before any input. The track must outlive the navigator.
+  void record_to(Track& track);
 
   // The resets since the last call.
   std::vector<Reset> take_resets();

@@ -8,12 +8,7 @@
 namespace navd {
 namespace {
 
-constexpr double kHeadingLostRad = 45 * kDegree;
 constexpr TimeNs kMasterSilenceNs = 5 * kSecondNs;
-
-Vec3 sigmas_in(const Mat3& ecef_R_ned, const Mat3& covariance_ecef) {
-  return (covariance_ecef * ecef_R_ned).cwiseProduct(ecef_R_ned).colwise().sum().cwiseMax(0).cwiseSqrt();
-}
 
 Estimate estimate_at(const Filter& filter, int first_state) {
   return {filter.vector(first_state), filter.covariance_block(first_state).diagonal().cwiseMax(0).cwiseSqrt()};
@@ -40,27 +35,51 @@ void shift_to_gnss_time(const Hypothesis& best, NavState& state, Mat3& position_
     shared[axis] = filter.covariance(kPositionState + axis, offset) +
                    filter.covariance(kVelocityState + axis, offset) * filter.pending_motion().dt_s;
   }
-  position_m2 += shared * velocity_m_s.transpose() + velocity_m_s * shared.transpose() +
-                 velocity_m_s * velocity_m_s.transpose() * filter.covariance(offset, offset);
+  position_m2 += time_offset_share_m2(velocity_m_s, shared, filter.covariance(offset, offset));
 }
 
 }  // namespace
 
-Solution solution_of(const Estimator& estimator) {
-  Solution solution{estimator.time_ns(), estimator.stage(), estimator.reset_count()};
-  if (estimator.bank().empty()) {
-    const std::optional<Mat3> ned_R_imu = estimator.starter().level_ned_R_imu();
-    if (const std::optional<MountPose> mount = estimator.mount(); mount && ned_R_imu) {
-      solution.ned_q_body = Quat(*ned_R_imu * mount->body_R_imu.transpose());
-      solution.attitude_sigma_ned_rad = {kLevellingSigmaRad, kLevellingSigmaRad, kPi};
-    }
-    return solution;
-  }
+Vec3 sigmas_in(const Mat3& ecef_R_ned, const Mat3& covariance_ecef) {
+  return (covariance_ecef * ecef_R_ned).cwiseProduct(ecef_R_ned).colwise().sum().cwiseMax(0).cwiseSqrt();
+}
 
-  const Hypothesis& best = estimator.bank().best();
+Vec3 attitude_sigmas_in(const LocalFrame& local, const NavCovariance& covariance, const Mat3& extra_ecef_rad2) {
+  const Eigen::Matrix<double, 3, kNavStates> per_error = local_attitude_per_error(local);
+  const Eigen::Matrix<double, 3, kNavStates> half = per_error.lazyProduct(covariance);
+  const Vec3 variances_rad2 = half.cwiseProduct(per_error).rowwise().sum().cwiseMax(0);
+  return (variances_rad2 + sigmas_in(local.ecef_R_ned, extra_ecef_rad2).cwiseAbs2()).cwiseSqrt();
+}
+
+void set_position(const LocalFrame& local, const Mat3& position_ecef_m2, Solution& solution) {
+  const Mat3& axes = local.ecef_R_ned;
+  solution.place = local.place;
+  solution.position_sigma_ned_m = sigmas_in(axes, position_ecef_m2);
+  const double product_m2 = solution.position_sigma_ned_m.head<2>().prod();
+  solution.position_correlation_ne = product_m2 > 0 ? axes.col(0).dot(position_ecef_m2 * axes.col(1)) / product_m2 : 0;
+}
+
+Mat3 time_offset_share_m2(const Vec3& velocity_ecef_m_s, const Vec3& shared_m_s, double offset_s2) {
+  return shared_m_s * velocity_ecef_m_s.transpose() +
+         velocity_ecef_m_s * (shared_m_s + velocity_ecef_m_s * offset_s2).transpose();
+}
+
+Solution solution_of(const Estimator& estimator) {
+  if (!estimator.bank().empty()) return solution_of(estimator, estimator.bank().best());
+  Solution solution{estimator.time_ns(), estimator.stage(), estimator.reset_count()};
+  const std::optional<Mat3> ned_R_imu = estimator.starter().level_ned_R_imu();
+  if (const std::optional<MountPose> mount = estimator.mount(); mount && ned_R_imu) {
+    solution.ned_q_body = Quat(*ned_R_imu * mount->body_R_imu.transpose());
+    solution.attitude_sigma_ned_rad = {kLevellingSigmaRad, kLevellingSigmaRad, kPi};
+  }
+  return solution;
+}
+
+Solution solution_of(const Estimator& estimator, const Hypothesis& best) {
+  Solution solution{estimator.time_ns(), estimator.stage(), estimator.reset_count()};
   const Filter& filter = best.filter;
   const Instant instant = estimator.instant(best);
-  const Bank::Spread spread = estimator.bank().spread();
+  const Bank::Spread spread = estimator.bank().spread_about(best);
   const NavCovariance covariance = filter.nav_covariance();
   NavState state = filter.state();
   Mat3 position_m2 = covariance.block<3, 3>(kPositionState, kPositionState) + spread.position_ecef_m2;
@@ -68,23 +87,14 @@ Solution solution_of(const Estimator& estimator) {
   const Body body(state, instant.inertial_rate_imu_rad_s, instant.mount);
   const Mat3& ecef_R_ned = body.local.ecef_R_ned;
 
-  solution.place = body.local.place;
-  solution.position_sigma_ned_m = sigmas_in(ecef_R_ned, position_m2);
-  if (const double product_m2 = solution.position_sigma_ned_m.head<2>().prod(); product_m2 > 0) {
-    solution.position_correlation_ne = ecef_R_ned.col(0).dot(position_m2 * ecef_R_ned.col(1)) / product_m2;
-  }
+  set_position(body.local, position_m2, solution);
   solution.velocity_ned_m_s = {
       ecef_R_ned.transpose() * state.velocity_ecef_m_s,
       sigmas_in(ecef_R_ned, covariance.block<3, 3>(kVelocityState, kVelocityState) + spread.velocity_ecef_m2_s2)};
   solution.ned_q_body = Quat(ecef_R_ned.transpose() * body.ecef_R_body);
-  const Eigen::Matrix<double, 3, kNavStates> per_error = local_attitude_per_error(body.local);
-  const Mat3 attitude_ned_rad2 = per_error.lazyProduct(covariance).lazyProduct(per_error.transpose());
-  solution.attitude_sigma_ned_rad =
-      (attitude_ned_rad2.diagonal().cwiseMax(0) +
-       sigmas_in(ecef_R_ned,
-                 spread.attitude_ecef_rad2 + rotate_covariance(body.ecef_R_body, instant.mount.covariance_body_rad2))
-           .cwiseAbs2())
-          .cwiseSqrt();
+  solution.attitude_sigma_ned_rad = attitude_sigmas_in(
+      body.local, covariance,
+      spread.attitude_ecef_rad2 + rotate_covariance(body.ecef_R_body, instant.mount.covariance_body_rad2));
   solution.heading_known = !estimator.bank().searching() && solution.attitude_sigma_ned_rad.z() < kHeadingLostRad;
   solution.inertial_rate_body_rad_s = body.rate_body_rad_s + body.ecef_R_body.transpose() * earth_rate_ecef();
   solution.gyro_bias_rad_s = estimate_at(filter, kGyroBiasState);

@@ -12,13 +12,63 @@ constexpr TimeNs kMostAheadNs = 10 * kSecondNs;
 constexpr std::size_t kMostWaiting = 2000;
 // Snapshots are no closer than this, however short the window is.
 constexpr TimeNs kSnapshotSpacingNs = kSecondNs;
+// In steps run again.
+constexpr std::int64_t kReplayCreditPerStep = 100;
+constexpr std::int64_t kMostReplayCredit = 50'000;
+constexpr std::int64_t kObservationCost = 5;
+constexpr std::int64_t kRewindCost = 10;
+
+// A bank of filters with raw GNSS's states would take most of a session's memory for each snapshot.
+bool is_bulky(const Estimator& estimator) {
+  constexpr int kManyStates = 32;
+  return estimator.bank().searching() && estimator.bank().front().filter.size() >= kManyStates;
+}
 
 auto order_of(const Observation& observation) { return std::pair(observation.time_ns, observation.reading.index()); }
 
 }  // namespace
 
+struct Timeline::Reader {
+  void apply_until(TimeNs time_ns) const {
+    while (applied < observations.size() && observations[applied].time_ns <= time_ns) {
+      estimator.apply(observations[applied++]);
+    }
+  }
+
+  // Brings the estimator up to date at its own time.
+  void catch_up() const {
+    apply_until(estimator.time_ns());
+    estimator.record();
+  }
+
+  void run(const TimedStep& step) const {
+    const TimeNs start_ns = estimator.time_ns();
+    estimator.open(step);
+    TimeNs now_ns = start_ns;
+    while (now_ns < step.end_ns) {
+      const TimeNs next_ns =
+          applied < observations.size() ? std::min(observations[applied].time_ns, step.end_ns) : step.end_ns;
+      if (now_ns == start_ns && next_ns == step.end_ns) {
+        estimator.advance(step.imu, next_ns);
+      } else {
+        estimator.advance(step.imu.part(to_seconds(now_ns - start_ns), to_seconds(next_ns - start_ns)), next_ns);
+      }
+      now_ns = next_ns;
+      apply_until(now_ns);
+    }
+    estimator.record();
+  }
+
+  Estimator& estimator;
+  const std::vector<Observation>& observations;
+  std::size_t& applied;
+};
+
 Timeline::Timeline(const Config& config, SourceTable& dropped)
-    : dropped_(dropped), window_ns_(to_nanoseconds(config.filter.late_window_s)), estimator_(config) {}
+    : dropped_(dropped),
+      window_ns_(to_nanoseconds(config.filter.late_window_s)),
+      estimator_(config),
+      replay_credit_(kMostReplayCredit) {}
 
 void Timeline::begin(TimeNs time_ns) {
   running_ = true;
@@ -30,9 +80,9 @@ void Timeline::begin(TimeNs time_ns) {
   }
   // The first snapshot comes before the observations of this instant, which may still be on their way.
   estimator_.begin(time_ns);
-  older_ = estimator_;
+  take_snapshot(older_);
   begun_ns_ = time_ns;
-  apply_until(time_ns);
+  Reader{estimator_, observations_, applied_}.catch_up();
 }
 
 void Timeline::stop(const std::string& reason) {
@@ -57,44 +107,55 @@ void Timeline::add(const TimedStep& step) {
   // Doubling would leave up to half of a session's largest buffer unused.
   if (steps_.size() == steps_.capacity()) steps_.reserve(steps_.size() * 9 / 8 + 16);
   steps_.push_back(step);
-  run(step);
+  replay_credit_ = std::min(replay_credit_ + kReplayCreditPerStep, kMostReplayCredit);
+  Reader{estimator_, observations_, applied_}.run(step);
+}
+
+void Timeline::take_snapshot(Snapshot& snapshot) const {
+  snapshot = estimator_;
+  if (estimator_.bank().searching()) snapshot->pack();
+}
+
+std::size_t Timeline::applied_by(const Estimator& snapshot) const {
+  const TimeNs seen_ns = snapshot.time_ns() == begun_ns_ ? begun_ns_ - 1 : snapshot.time_ns();
+  return std::ranges::upper_bound(observations_, seen_ns, {}, &Observation::time_ns) - observations_.begin();
 }
 
 void Timeline::move_snapshots_on(TimeNs next_ns) {
-  const TimeNs last_ns = newer_ ? newer_->time_ns() : begun_ns_;
-  if (last_ns >= next_ns - std::max(window_ns_, kSnapshotSpacingNs) || estimator_.time_ns() == begun_ns_) return;
+  if (estimator_.time_ns() == begun_ns_) return;
+  if (is_bulky(estimator_)) {
+    newer_.reset();
+    recent_.reset();
+    if (older_->time_ns() < next_ns - window_ns_ - kSnapshotSpacingNs / 2) move_only_snapshot_to(next_ns - window_ns_);
+    return;
+  }
+  const TimeNs last_ns = (newer_ ? newer_ : older_)->time_ns();
+  if (last_ns >= next_ns - std::max(window_ns_, kSnapshotSpacingNs)) return;
   if (newer_) {
     std::swap(older_, newer_);
-    steps_.erase(steps_.begin(), std::ranges::upper_bound(steps_, last_ns, {}, &TimedStep::end_ns));
-    const auto first_kept = std::ranges::upper_bound(observations_, last_ns, {}, &Observation::time_ns);
-    applied_ -= first_kept - observations_.begin();
-    observations_.erase(observations_.begin(), first_kept);
-    if (recent_ && recent_->time_ns() <= last_ns) recent_.reset();
+    forget_until(last_ns);
   }
-  newer_ = estimator_;
+  take_snapshot(newer_);
 }
 
-void Timeline::apply_until(TimeNs time_ns) {
-  while (applied_ < observations_.size() && observations_[applied_].time_ns <= time_ns) {
-    estimator_.apply(observations_[applied_++]);
-  }
+// This runs each step a second time, which a second snapshot would spare.
+void Timeline::move_only_snapshot_to(TimeNs time_ns) {
+  if (steps_.empty() || steps_.front().end_ns >= time_ns) return;
+  older_->unpack();
+  std::size_t applied = applied_by(*older_);
+  const Reader reader{*older_, observations_, applied};
+  reader.catch_up();
+  for (auto step = steps_.begin(); step != steps_.end() && step->end_ns < time_ns; ++step) reader.run(*step);
+  older_->pack();
+  forget_until(older_->time_ns());
 }
 
-void Timeline::run(const TimedStep& step) {
-  const TimeNs start_ns = estimator_.time_ns();
-  estimator_.open(step);
-  TimeNs now_ns = start_ns;
-  while (now_ns < step.end_ns) {
-    const TimeNs next_ns =
-        applied_ < observations_.size() ? std::min(observations_[applied_].time_ns, step.end_ns) : step.end_ns;
-    if (now_ns == start_ns && next_ns == step.end_ns) {
-      estimator_.advance(step.imu, next_ns);
-    } else {
-      estimator_.advance(step.imu.part(to_seconds(now_ns - start_ns), to_seconds(next_ns - start_ns)), next_ns);
-    }
-    now_ns = next_ns;
-    apply_until(now_ns);
-  }
+void Timeline::forget_until(TimeNs time_ns) {
+  steps_.erase(steps_.begin(), std::ranges::upper_bound(steps_, time_ns, {}, &TimedStep::end_ns));
+  const auto first_kept = std::ranges::upper_bound(observations_, time_ns, {}, &Observation::time_ns);
+  applied_ -= first_kept - observations_.begin();
+  observations_.erase(observations_.begin(), first_kept);
+  if (recent_ && recent_->time_ns() <= time_ns) recent_.reset();
 }
 
 std::optional<Timeline::Refusal> Timeline::add(Observation observation) {
@@ -118,14 +179,20 @@ std::optional<Timeline::Refusal> Timeline::add(Observation observation) {
     return Refusal{Fate::kUnused, "a measurement with this time stamp came before"};
   }
   const bool comes_last = static_cast<std::size_t>(same_kind.end() - observations_.begin()) >= applied_;
+  const bool rewinds = running_ && (behind_ns > 0 || (behind_ns == 0 && !comes_last));
+  if (rewinds && replay_credit_ <= 0) {
+    return Refusal{Fate::kLate,
+                   fmt::format("late measurements have used up the limit of {} replayed steps for each IMU step",
+                               kReplayCreditPerStep)};
+  }
   observations_.insert(same_kind.end(), std::move(observation));
   if (!running_ || behind_ns < 0) return std::nullopt;
 
   if (recent_ && recent_->time_ns() >= time_ns) recent_.reset();
-  if (behind_ns == 0 && comes_last) {
-    apply_until(time_ns);
-  } else {
+  if (rewinds) {
     replay_for(time_ns);
+  } else {
+    Reader{estimator_, observations_, applied_}.catch_up();
   }
   return std::nullopt;
 }
@@ -136,21 +203,24 @@ void Timeline::replay_for(TimeNs late_ns) {
     if (*snapshot && (*snapshot)->time_ns() < late_ns && (*snapshot)->time_ns() > (*from)->time_ns()) from = snapshot;
   }
   estimator_ = **from;
+  estimator_.unpack();
   const TimeNs from_ns = estimator_.time_ns();
-  const TimeNs seen_ns = from_ns == begun_ns_ ? from_ns - 1 : from_ns;
-  applied_ = std::ranges::upper_bound(observations_, seen_ns, {}, &Observation::time_ns) - observations_.begin();
-  apply_until(from_ns);
+  const std::size_t applied_before = applied_ = applied_by(estimator_);
+  const Reader reader{estimator_, observations_, applied_};
+  reader.catch_up();
 
   bool passed = false;
   for (auto step = std::ranges::upper_bound(steps_, from_ns, {}, &TimedStep::end_ns); step != steps_.end(); ++step) {
-    run(*step);
-    if (newer_ && newer_->time_ns() == step->end_ns) newer_ = estimator_;
+    reader.run(*step);
+    --replay_credit_;
+    if (newer_ && newer_->time_ns() == step->end_ns) take_snapshot(newer_);
     if (!passed && step->end_ns >= late_ns) {
       passed = true;
       // A bank's snapshots are large, and its search is short.
-      if (!estimator_.bank().searching()) recent_ = estimator_;
+      if (!estimator_.bank().searching()) take_snapshot(recent_);
     }
   }
+  replay_credit_ -= kRewindCost + kObservationCost * static_cast<std::int64_t>(applied_ - applied_before);
 }
 
 void Timeline::check_stored(StoredCheck& check) const {
@@ -162,6 +232,8 @@ void Timeline::check_stored(StoredCheck& check) const {
   const TimeNs now_ns = estimator_.time_ns();
   const auto due = std::ranges::upper_bound(observations_, now_ns, {}, &Observation::time_ns) - observations_.begin();
   check.require(std::cmp_equal(applied_, running_ ? due : 0), "it has applied other observations than those due");
+  check.require(!estimator_.packed(), "its filter is packed like a snapshot");
+  check.require(replay_credit_ <= kMostReplayCredit, "it has too much credit for replays");
   check.require(running_ == older_.has_value(), "its first snapshot is missing");
   check.require(steps_.empty() || steps_.back().end_ns == now_ns, "its steps don't end at its time");
   for (const Snapshot* snapshot : {&older_, &newer_, &recent_}) {

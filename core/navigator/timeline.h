@@ -24,6 +24,8 @@ class Timeline {
   [[nodiscard]] bool running() const { return running_; }
   [[nodiscard]] const Estimator& estimator() const { return estimator_; }
 
+  void record_to(Track& track) { estimator_.record_to(track); }
+
   void begin(TimeNs time_ns);
   void add(const TimedStep& step);
   std::optional<Refusal> add(Observation observation);
@@ -35,8 +37,13 @@ class Timeline {
   // Has seen every step and observation up to its time, and none after.
   using Snapshot = std::optional<Estimator>;
 
-  void run(const TimedStep& step);
-  void apply_until(TimeNs time_ns);
+  // An estimator on its way through the input.
+  struct Reader;
+
+  [[nodiscard]] std::size_t applied_by(const Estimator& snapshot) const;
+  void take_snapshot(Snapshot& snapshot) const;
+  void move_only_snapshot_to(TimeNs time_ns);
+  void forget_until(TimeNs time_ns);
   void replay_for(TimeNs late_ns);
   void move_snapshots_on(TimeNs next_ns);
   void drop_waiting_before(TimeNs time_ns);
@@ -52,8 +59,10 @@ class Timeline {
   std::vector<TimedStep> steps_;  // Since the older snapshot.
   std::vector<Observation> observations_;  // Sorted, since the older snapshot.
   std::size_t applied_ = 0;                // The observations from here on wait for the IMU.
+  std::int64_t replay_credit_;             // IMU steps pay for replays, which bounds the work that late input causes.
 
-  NAVD_STORED(running_, begun_ns_, estimator_, older_, newer_, recent_, steps_, observations_, applied_);
+  NAVD_STORED(running_, begun_ns_, estimator_, older_, newer_, recent_, steps_, observations_, applied_,
+              replay_credit_);
   NAVD_NOT_STORED(dropped_, window_ns_);
   void check_stored(StoredCheck& check) const;
 };

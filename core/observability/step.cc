@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 #include "core/geo/earth.h"
 
@@ -9,12 +10,34 @@ namespace navd {
 
 void Step::reserve(std::size_t rows, std::size_t terms) {
   rows_.reserve(rows);
-  terms_.reserve(terms);
+  states_.reserve(terms);
+  weights_.reserve(terms);
+  remainders_.reserve(terms);
+}
+
+void Step::round_weights() {
+  remainders_ = std::vector<float>();
+  states_.shrink_to_fit();
+  weights_.shrink_to_fit();
 }
 
 void Step::add_row(const RowKey& key, double information, std::span<const Row::Term> terms) {
-  rows_.push_back({key, static_cast<int>(terms_.size()), static_cast<int>(terms.size()), information});
-  terms_.insert(terms_.end(), terms.begin(), terms.end());
+  if (states_.size() > std::numeric_limits<std::uint16_t>::max()) return;  // Thousands of rows: more add nothing.
+  rows_.push_back(
+      {key, static_cast<std::uint16_t>(states_.size()), static_cast<std::uint16_t>(terms.size()), information});
+  for (const auto [state, weight] : terms) {
+    states_.push_back(static_cast<std::uint8_t>(state));
+    weights_.push_back(static_cast<float>(weight));
+    remainders_.push_back(static_cast<float>(weight - weights_.back()));
+  }
+}
+
+Step::Terms Step::terms(const MeanRow& row) const {
+  Terms terms;
+  for (int i = row.first_term; i < row.first_term + row.term_count; ++i) {
+    terms.push_back({states_[i], double{weights_[i]} + (i < std::ssize(remainders_) ? remainders_[i] : 0)});
+  }
+  return terms;
 }
 
 void StepBuilder::add_motion(const Motion& motion, const Mat3& body_R_imu) {
@@ -109,13 +132,13 @@ void StepBuilder::clear() {
 }
 
 bool Step::fits(int states) const {
-  return std::ranges::all_of(terms_, [&](const Row::Term& term) { return term.state >= 0 && term.state < states; });
+  return std::ranges::all_of(states_, [&](int state) { return state < states; });
 }
 
 void Step::check_stored(StoredCheck& check) const {
   for (const MeanRow& row : rows_) {
-    check.require(row.first_term >= 0 && row.term_count >= 0 && row.term_count <= Row::kMaxTerms &&
-                      row.first_term <= std::ssize(terms_) - row.term_count,
+    check.require(states_.size() == weights_.size() && row.term_count <= Row::kMaxTerms &&
+                      row.first_term + row.term_count <= std::ssize(states_),
                   "a row has terms that the step doesn't");
   }
 }

@@ -1,6 +1,9 @@
 // A few seconds of what the filter did, boiled down to one F and one H.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -25,10 +28,11 @@ struct RowKey {
 // Each row is the mean of all those fused under its key, and counts as one measurement in the middle of the step.
 class Step {
  public:
+  using Terms = absl::InlinedVector<Row::Term, Row::kMaxTerms>;
   struct MeanRow {
     RowKey key;
-    int first_term = 0;
-    int term_count = 0;
+    std::uint16_t first_term = 0;
+    std::uint16_t term_count = 0;
     double information = 0;  // The sum of 1 / variance.
 
     NAVD_STORED(key, first_term, term_count, information);
@@ -42,16 +46,18 @@ class Step {
 
   void reserve(std::size_t rows, std::size_t terms);
   void add_row(const RowKey& key, double information, std::span<const Row::Term> terms);
+  // Halves its size. Single precision is ample for any real noise, though not for a study of exact ranks.
+  void round_weights();
   [[nodiscard]] const std::vector<MeanRow>& rows() const { return rows_; }
-  [[nodiscard]] std::span<const Row::Term> terms(const MeanRow& row) const {
-    return std::span(terms_).subspan(row.first_term, row.term_count);
-  }
+  [[nodiscard]] Terms terms(const MeanRow& row) const;
 
  private:
   std::vector<MeanRow> rows_;
-  std::vector<Row::Term> terms_;
+  std::vector<std::uint8_t> states_;  // With the weights, the terms of all rows.
+  std::vector<float> weights_;
+  std::vector<float> remainders_;  // What each weight lacks, until it is rounded.
 
-  NAVD_STORED(motion, body_R_imu, rows_, terms_);
+  NAVD_STORED(motion, body_R_imu, rows_, states_, weights_, remainders_);
   void check_stored(StoredCheck& check) const;
 };
 

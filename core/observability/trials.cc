@@ -74,7 +74,7 @@ std::bitset<kSourceCount> sources_in(const Step& step) {
 // The newest row under each key, and how fast that key brings information.
 struct SensorRow {
   RowKey key;
-  std::span<const Row::Term> terms;
+  Step::Terms terms;
   double information_per_s = 0;
 };
 

@@ -14,7 +14,9 @@ void ObservabilityWindow::add_motion(const Motion& motion, const Mat3& body_R_im
   if (clock_s_ < kStepS + kRoundingS) return;
   if (closed_ && open_.span_s() >= kStepS / 2 - kRoundingS) settle();
   if (open_.span_s() >= kStepS - kRoundingS) {
-    closed_ = std::make_shared<Step>(open_.step());
+    Step step = open_.step();
+    step.round_weights();
+    closed_ = std::make_shared<Step>(std::move(step));
     open_.clear();
   }
   open_.add_motion(motion, body_R_imu);

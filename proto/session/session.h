@@ -60,6 +60,9 @@ class Session {
 
   void set_state_rate(double state_rate_hz) { state_slots_ = Slots(state_rate_hz); }
 
+  // See Navigator::record_to. A checkpoint doesn't hold the track.
+  void record_to(Track& track) { navigator_.record_to(track); }
+
   // Uses a batch, whatever its number and size, and adds what comes of it to `out`. Refused input becomes a notice.
   void process(const v1::Batch& batch, v1::NavigateResponse* out, MasterPort* port = nullptr);
 

@@ -1,0 +1,37 @@
+// How an estimator is kept: on a track for the backward pass, and packed as a snapshot.
+#include <algorithm>
+
+#include "core/navigator/estimator.h"
+#include "core/navigator/track.h"
+
+namespace navd {
+
+void Estimator::record_to(Track& track) {
+  track_ = &track;
+  idle_trail_ = Trail(*track.tape);
+}
+
+// Any of a bank's filters may turn out to be the right one, so each gets the row.
+void Estimator::record() {
+  if (track_ == nullptr) return;
+  if (const TimeNs slot = time_ns_ / track_->period_ns; slot != recorded_slot_) {
+    recorded_slot_ = slot;
+    if (bank_.empty()) idle_trail_.add(TapeRecord::Kind::kRow, 0, TrackRow::of(*this, nullptr).numbers());
+    for (Hypothesis& hypothesis : bank_) hypothesis.filter.record_row(TrackRow::of(*this, &hypothesis).numbers());
+  }
+  track_->end = (bank_.empty() ? idle_trail_ : bank_.best().filter.trail()).last();
+}
+
+void Estimator::pack() {
+  for (Hypothesis& hypothesis : bank_) hypothesis.filter.pack();
+}
+
+void Estimator::unpack() {
+  for (Hypothesis& hypothesis : bank_) hypothesis.filter.unpack();
+}
+
+bool Estimator::packed() const {
+  return std::ranges::any_of(bank_, [](const Hypothesis& hypothesis) { return hypothesis.filter.packed(); });
+}
+
+}  // namespace navd
