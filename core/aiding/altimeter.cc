@@ -17,20 +17,25 @@ Measurement altimeter_measurement(const AltimeterReading& reading, const Body& b
   return measurement;
 }
 
+void recover_height(Source source, const Measurement& measurement, Fusion& fusion) {
+  // While GNSS holds the height, a sensor that disagrees is the one in error.
+  if (fusion.held_by_gnss() || !fusion.locked_out(source) ||
+      fusion.filter().innovation(measurement).nis <= fusion.gate(1)) {
+    return;
+  }
+  const double jump_m = measurement.rows[0].residual;
+  const double gated_s = to_seconds(fusion.time_ns() - *fusion.status(source).gated_since_ns);
+  const Vec3 down = fusion.body().local.down_ecef();
+  const Mat3 vertical = down * down.transpose();
+  fusion.filter().add_covariance(kPositionState, vertical * square(jump_m) * kSeedInflation);
+  fusion.filter().add_covariance(kVelocityState, vertical * std::min(square(jump_m / gated_s), square(30)));
+  fusion.announce_reset(
+      fmt::format("height moved {:.1f} m to {}, which was gated for {:.1f} s", jump_m, sensor_of(source), gated_s));
+}
+
 void apply_altimeter(const AltimeterReading& reading, Fusion& fusion) {
   const Measurement measurement = altimeter_measurement(reading, fusion.body());
-  // While GNSS holds the height, an altimeter that disagrees is the one in error.
-  if (!fusion.held_by_gnss() && fusion.locked_out(Source::kAltimeter) &&
-      fusion.filter().innovation(measurement).nis > fusion.gate(1)) {
-    const double jump_m = measurement.rows[0].residual;
-    const double gated_s = to_seconds(fusion.time_ns() - *fusion.status(Source::kAltimeter).gated_since_ns);
-    const Vec3 down = fusion.body().local.down_ecef();
-    const Mat3 vertical = down * down.transpose();
-    fusion.filter().add_covariance(kPositionState, vertical * square(jump_m) * kSeedInflation);
-    fusion.filter().add_covariance(kVelocityState, vertical * std::min(square(jump_m / gated_s), square(30)));
-    fusion.announce_reset(
-        fmt::format("height moved {:.1f} m to the altimeter, which was gated for {:.1f} s", jump_m, gated_s));
-  }
+  recover_height(Source::kAltimeter, measurement, fusion);
   fusion.fuse(Source::kAltimeter, measurement);
 }
 

@@ -9,4 +9,7 @@ namespace navd {
 Measurement altimeter_measurement(const AltimeterReading& reading, const Body& body);
 void apply_altimeter(const AltimeterReading& reading, Fusion& fusion);
 
+// Doubts the filter's height if a measurement of it stays gated.
+void recover_height(Source source, const Measurement& measurement, Fusion& fusion);
+
 }  // namespace navd

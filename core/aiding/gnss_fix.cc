@@ -17,6 +17,7 @@ Seed GnssFixAid::seed(const GnssFix& fix) const {
   const Mat3 ecef_R_ned = ecef_R_ned_at(fix.place);
   Seed seed{settings_.lever_arm_body_m, ecef_from_geodetic(fix.place),
             rotate_covariance(ecef_R_ned, fix.covariance_ned_m2) * kSeedInflation};
+  seed.position_covariance_ecef_m2.diagonal().array() += square(settings_.lever_arm_sigma_m) * kSeedInflation;
   if (fix.velocity_ned_m_s) {
     seed.velocity_ecef_m_s = ecef_R_ned * *fix.velocity_ned_m_s;
     seed.velocity_covariance_ecef_m2_s2 =
@@ -32,7 +33,15 @@ void GnssFixAid::add_states(const GnssFix& fix, Filter& filter) {
         {"gnss_time_offset", "s", settings_.time_offset_sigma_s, settings_.time_offset_sigma_s / std::sqrt(kHour)});
   }
   if (velocity_lag_ == kNoState && settings_.velocity_lag_sigma_s > 0 && fix.velocity_ned_m_s) {
-    velocity_lag_ = filter.add_state({"gnss_velocity_lag", "s", settings_.velocity_lag_sigma_s});
+    velocity_lag_ =
+        filter.add_state({"gnss_velocity_lag", "s", settings_.velocity_lag_sigma_s}, settings_.velocity_lag_s);
+  }
+  if (lever_arm_ == kNoState && settings_.lever_arm_sigma_m > 0) {
+    lever_arm_ = filter.size();
+    for (int axis = 0; axis < 3; ++axis) {
+      filter.add_state({std::string("gnss_lever_") + "xyz"[axis], "m", settings_.lever_arm_sigma_m},
+                       settings_.lever_arm_body_m[axis]);
+    }
   }
   if (persistent_error_ == kNoState && settings_.error_correlation_s > 0) {
     persistent_error_ = filter.size();
@@ -61,9 +70,22 @@ void GnssFixAid::renew_persistent_error(const GnssFix& fix, Filter& filter) {
   }
 }
 
+Vec3 GnssFixAid::lever_arm_m(const Filter& filter) const {
+  return lever_arm_ == kNoState ? settings_.lever_arm_body_m : filter.vector(lever_arm_);
+}
+
+// Fixes tie the position's error to the arm's. A correction of the attitude swings the arm and not the position, which
+// would pass for a turn that shows the arm. How far it swung is told by how much the attitude's variance fell.
+void GnssFixAid::allow_for_swung_arm(Filter& filter) {
+  const double now_rad2 = filter.covariance_block(kAttitudeState).trace();
+  const double swung_rad2 = std::max(attitude_rad2_ - now_rad2, 0.0);
+  filter.add_covariance(kPositionState, Mat3::Identity() * swung_rad2 * filter.covariance_block(lever_arm_).trace());
+  attitude_rad2_ = now_rad2;
+}
+
 Measurement GnssFixAid::position(const GnssFix& fix, const Filter& filter, const Body& body) const {
   const Mat3 ecef_R_ned = ecef_R_ned_at(fix.place);
-  const Vec3& arm = settings_.lever_arm_body_m;
+  const Vec3 arm = lever_arm_m(filter);
   const Vec3 miss_ecef_m = ecef_from_geodetic(fix.place) - body.position_of(arm);
   Measurement measurement(3);
   measurement.noise = fix.covariance_ned_m2 * (persistent_error_ == kNoState ? 1 : 1 - kPersistentShare);
@@ -74,6 +96,7 @@ Measurement GnssFixAid::position(const GnssFix& fix, const Filter& filter, const
     Row& row = measurement.rows[axis];
     row.residual = along.dot(miss_ecef_m);
     body.add_position_terms(along, arm, row);
+    if (lever_arm_ != kNoState) row.add(lever_arm_, body.ecef_R_body.transpose() * along);
     if (time_offset_ != kNoState) {
       const double speed_m_s = along.dot(body.velocity_ecef_m_s);
       row.residual -= speed_m_s * filter.value(time_offset_);
@@ -90,7 +113,7 @@ Measurement GnssFixAid::position(const GnssFix& fix, const Filter& filter, const
 
 Measurement GnssFixAid::velocity(const GnssFix& fix, const Filter& filter, const Body& body) const {
   const Mat3 ecef_R_ned = ecef_R_ned_at(fix.place);
-  const Vec3& arm = settings_.lever_arm_body_m;
+  const Vec3 arm = lever_arm_m(filter);
   const Vec3 miss_ecef_m_s = ecef_R_ned * *fix.velocity_ned_m_s - body.velocity_of(arm);
   Measurement measurement(3);
   measurement.noise = fix.velocity_covariance_ned_m2_s2;
@@ -102,6 +125,8 @@ Measurement GnssFixAid::velocity(const GnssFix& fix, const Filter& filter, const
     Row& row = measurement.rows[axis];
     row.residual = along.dot(miss_ecef_m_s);
     body.add_velocity_terms(along, arm, row);
+    if (lever_arm_ != kNoState) row.add(lever_arm_, (body.ecef_R_body.transpose() * along).cross(body.rate_body_rad_s));
+    if (velocity_lag_ == kNoState) row.residual += acceleration_m_s2 * settings_.velocity_lag_s;
     for (const auto& [state, sign] : {std::pair(time_offset_, 1), std::pair(velocity_lag_, -1)}) {
       if (state == kNoState) continue;
       row.residual -= sign * acceleration_m_s2 * filter.value(state);
@@ -115,6 +140,7 @@ void GnssFixAid::apply(const GnssFix& fix, Fusion& fusion) {
   Filter& filter = fusion.filter();
   add_states(fix, filter);
   if (persistent_error_ != kNoState) renew_persistent_error(fix, filter);
+  if (lever_arm_ != kNoState) allow_for_swung_arm(filter);
   recover(fix, fusion);
   fusion.fuse(Source::kGnssPosition, position(fix, filter, fusion.body()));
   if (fix.velocity_ned_m_s) fusion.fuse(Source::kGnssVelocity, velocity(fix, filter, fusion.body()));

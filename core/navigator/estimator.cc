@@ -93,6 +93,7 @@ void Estimator::open(const TimedStep& step) {
   } else {
     vibration_.add(step.imu);
   }
+  if (step.clipping.channels != 0) allow_for_clipping(step);
   if (config_->platform != Platform::kLand) return;
   if (!gimbal_) {
     quiet_.add(step.imu.dt_s, platform_R_imu_ * step.imu.dtheta_rad, platform_R_imu_ * step.imu.dvel_m_s);
@@ -225,7 +226,9 @@ void Estimator::constrain() {
   std::optional<bool> standing;
   // A master says more than the wheels do, and its slave may well sit on a mount that moves.
   const bool mastered = ledger().sources[Source::kMasterVelocity].fused_since(time_ns_ - 5 * kSecondNs);
-  const bool rolls = settings.no_sideslip && !bank_.searching() && !mastered;
+  // A wheel's speed tells forward from reverse, and then the track gives the heading.
+  const bool directed = !bank_.searching() || ledger().sources[Source::kWheelSpeed].fused_since(time_ns_ - kSecondNs);
+  const bool rolls = settings.no_sideslip && directed && !mastered;
   if (!rolls && !(settings.zero_velocity && quiet_.quiet(config_->imu))) return;
   fuse_each([&](Hypothesis& hypothesis, Fusion& fusion) {
     if (!standing) standing = settings.zero_velocity && is_standing(quiet_, fusion);
@@ -247,6 +250,7 @@ void Estimator::hold_position() {
     return sources[source].fused_since(time_ns_ - 10 * kSecondNs) || sources[source].gated_in_a_row > 0;
   };
   if (time_ns_ >= hold_end_ns_ || speaks(Source::kGnssPosition) || speaks(Source::kPseudorange) ||
+      speaks(Source::kWheelSpeed) || speaks(Source::kBodyVelocity) ||
       sources[Source::kHoldPosition].gated_in_a_row > 0) {
     for (Hypothesis& hypothesis : bank_) hypothesis.hold.reset();
     return;
@@ -276,6 +280,12 @@ void Estimator::allow_for_gap(const ImuStep& step) {
     hypothesis.filter.add_covariance(kAttitudeState, Mat3::Identity() * square(angle_rad));
     hypothesis.filter.add_covariance(kVelocityState, Mat3::Identity() * square(velocity_m_s));
   }
+}
+
+void Estimator::allow_for_clipping(const TimedStep& step) {
+  bool attitude_holds = true;
+  for (Hypothesis& hypothesis : bank_) attitude_holds &= widen_for_clipping(step.clipping, step.imu, hypothesis.filter);
+  if (!attitude_holds) restart("the gyros clipped for so long that the attitude is lost");
 }
 
 void Estimator::announce(const Reset& reset) {

@@ -67,6 +67,7 @@ class Estimator {
   void hold_position();
   void allow_for_vibration();
   void allow_for_gap(const ImuStep& step);
+  void allow_for_clipping(const TimedStep& step);
   Seed seed_of(const Reading& reading, const MountPose& pose);
   void apply_angles(const GimbalAngles& angles);
   void try_start();

@@ -68,7 +68,7 @@ void Hypothesis::apply(const Config& config, const Reading& reading, Fusion& fus
                  [&](const StarAttitude& attitude) { celestial.ensure(config.celestial).apply(attitude, fusion); },
                  [&](const StarSights& sights) { celestial.ensure(config.celestial).apply(sights, fusion); },
                  [&](const AltimeterReading& height) { apply_altimeter(height, fusion); },
-                 [&]<AuxiliaryReading T>(const T&) { fusion.refuse(T::kSource, Fate::kUnused, "no aid takes it"); }},
+                 [&](const AuxiliaryReading auto& other) { auxiliary.apply(other, config.auxiliary, fusion); }},
       reading);
 }
 

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/aiding/auxiliary_aids.h"
 #include "core/aiding/celestial_aid.h"
 #include "core/aiding/gnss_fix.h"
 #include "core/aiding/hold_position.h"
@@ -39,9 +40,10 @@ struct Hypothesis {
   Boxed<MasterAid> master;
   std::optional<NoSideslipAid> no_sideslip;
   std::optional<HoldPositionAid> hold;
+  AuxiliaryAids auxiliary;
 
   NAVD_STORED(filter, ledger, acceleration_ecef_m_s2, gnss, single_point, raw_gnss, celestial, master, no_sideslip,
-              hold);
+              hold, auxiliary);
   void check_stored(StoredCheck& check) const { check.states_fit(filter.size()); }
 };
 

@@ -76,6 +76,7 @@ void ImuIntake::make_step(const ImuSample& sample, double dt_s) {
 
   step_.end_ns = sample.time_ns;
   step_.bridges_gap = gap && covered_s < dt_s;
+  step_.clipping = clips_.add(ranges_, rate_rad_s, force_m_s2, dt_s);
   ImuStep& imu = step_.imu;
   imu.dt_s = dt_s;
   const double per_span = known_ago_s_ ? 1 / (*known_ago_s_ + dt_s - covered_s / 2) : 0;

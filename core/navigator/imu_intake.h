@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "core/aiding/clipping.h"
 #include "core/aiding/sources.h"
 #include "core/base/stored.h"
 #include "core/inertial/slip_mender.h"
@@ -16,8 +17,9 @@ struct TimedStep {
   TimeNs end_ns = 0;
   ImuStep imu;
   bool bridges_gap = false;  // Samples are missing from it, so it is partly a guess.
+  Clipping clipping;
 
-  NAVD_STORED(end_ns, imu, bridges_gap);
+  NAVD_STORED(end_ns, imu, bridges_gap, clipping);
 };
 
 class ImuIntake {
@@ -29,7 +31,8 @@ class ImuIntake {
     kRefused,
   };
 
-  explicit ImuIntake(double max_gap_s) : max_gap_ns_(to_nanoseconds(max_gap_s)) {}
+  explicit ImuIntake(double max_gap_s, const ImuRanges& ranges = {})
+      : max_gap_ns_(to_nanoseconds(max_gap_s)), ranges_(ranges) {}
 
   // Says when the first sample's interval began, if that is known.
   void expect_start(TimeNs time_ns) { start_ns_ = time_ns; }
@@ -45,6 +48,8 @@ class ImuIntake {
   void make_step(const ImuSample& sample, double dt_s);
 
   TimeNs max_gap_ns_;
+  ImuRanges ranges_;
+  ClipDetector clips_;
   std::optional<TimeNs> start_ns_;
   std::optional<TimeNs> last_ns_;
   TimedStep step_;
@@ -60,8 +65,8 @@ class ImuIntake {
   SlipMender mender_;
 
   NAVD_STORED(start_ns_, last_ns_, step_, usual_dt_s_, steps_, rate_rad_s_, force_m_s2_, known_ago_s_, jumped_ns_,
-              jumped_samples_, reason_, mender_);
-  NAVD_NOT_STORED(max_gap_ns_);
+              jumped_samples_, reason_, mender_, clips_);
+  NAVD_NOT_STORED(max_gap_ns_, ranges_);
 };
 
 }  // namespace navd

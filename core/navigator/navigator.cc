@@ -1,6 +1,7 @@
 #include "core/navigator/navigator.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/base/overloaded.h"
@@ -24,6 +25,44 @@ void merge_refusals(const SourceStatus& refused, SourceStatus& status) {
 
 }  // namespace
 
+absl::Status Navigator::Parts::observe(Observation observation) {
+  const Source source = observation.source;
+  const TimeNs ahead_ns = observation.time_ns - estimator().time_ns();
+  const std::optional<Timeline::Refusal> refusal = timeline.add(std::move(observation));
+  if (!refusal) {
+    faults.clocks().accepted(source);
+    return absl::OkStatus();
+  }
+  if (refusal->fate != Fate::kUnused && std::abs(to_seconds(ahead_ns)) > config.filter.late_window_s) {
+    faults.clocks().refused(source, ahead_ns, estimator().time_ns());
+  }
+  return refuse(source, refusal->fate, refusal->reason);
+}
+
+absl::Status Navigator::Parts::observe_fix(GnssFix fix) {
+  fix.time_ns -= to_nanoseconds(config.gnss.delay_s);
+  NAVD_RETURN_IF_ERROR(observe({fix.time_ns, Source::kGnssPosition, fix}));
+  faults.add(fix);
+  return absl::OkStatus();
+}
+
+absl::Status Navigator::Parts::observe_thinned(Observation observation, double max_rate_hz) {
+  constexpr double kJitterShare = 0.9;
+  const auto index = static_cast<std::size_t>(observation.source);
+  const TimeNs time_ns = observation.time_ns;
+  if (last_taken_ns.size() <= index) last_taken_ns.resize(index + 1);
+  if (std::abs(to_seconds(time_ns - last_taken_ns[index])) * max_rate_hz < kJitterShare) {
+    // It is only counted, so that the fate of the readings that are used stays in view.
+    SourceStatus& status = intake[observation.source];
+    ++status.counts[static_cast<int>(Fate::kUnused)];
+    if (status.last_reason.empty()) status.last_reason = "it repeats the last, or comes faster than max_rate_hz";
+    return absl::OkStatus();
+  }
+  NAVD_RETURN_IF_ERROR(observe(std::move(observation)));
+  last_taken_ns[index] = time_ns;
+  return absl::OkStatus();
+}
+
 Navigator::Navigator(const Config& config) : parts_(std::make_unique<Parts>(config)) {}
 Navigator::Navigator(Navigator&&) noexcept = default;
 Navigator& Navigator::operator=(Navigator&&) noexcept = default;
@@ -37,14 +76,18 @@ absl::Status Navigator::add(const ImuSample& sample) {
     case ImuIntake::Outcome::kDuplicate:
       return parts.refuse(Source::kImu, Fate::kUnused, parts.imu.reason());
     case ImuIntake::Outcome::kRefused:
+      parts.faults.clocks().refused(Source::kImu, sample.time_ns - parts.estimator().time_ns(),
+                                    parts.estimator().time_ns());
       return parts.refuse(Source::kImu, Fate::kInvalid, parts.imu.reason());
     case ImuIntake::Outcome::kFirst:
       if (parts.timeline.running()) parts.timeline.stop(parts.imu.reason());
       parts.timeline.begin(sample.time_ns);
+      parts.faults = {};
       break;
     case ImuIntake::Outcome::kStep:
       if (!parts.timeline.running()) parts.timeline.begin(*parts.config.initial.time_ns);
       parts.timeline.add(parts.imu.step());
+      parts.faults.add(parts.config, parts.imu.step());
       break;
   }
   parts.intake[Source::kImu].record(sample.time_ns, Fate::kFused, parts.imu.reason());
@@ -56,12 +99,16 @@ absl::Status Navigator::add(const Input& input) {
   return std::visit(
       Overloaded{
           [&](const ImuSample& sample) { return add(sample); },
-          [&](const GnssFix& fix) { return parts.observe({fix.time_ns, Source::kGnssPosition, fix}); },
+          [&](const GnssFix& fix) { return parts.observe_fix(fix); },
           [&](const AltimeterReading& height) { return parts.observe({height.time_ns, Source::kAltimeter, height}); },
           [&](const GimbalAngles& angles) { return parts.observe({angles.time_ns, Source::kGimbal, angles}); },
           [&](const StarAttitude& stars) { return parts.observe({stars.time_ns, Source::kStarAttitude, stars}); },
           [&](const StarSights& sights) { return parts.observe({sights.time_ns, Source::kStarAltitude, sights}); },
-          [&]<AuxiliaryReading T>(const T& reading) { return parts.observe({reading.time_ns, T::kSource, reading}); },
+          [&]<AuxiliaryReading T>(T reading) {
+            const SensorTiming& timing = (parts.config.auxiliary.*T::kSettings).timing;
+            reading.time_ns -= to_nanoseconds(timing.delay_s);
+            return parts.observe_thinned({reading.time_ns, T::kSource, reading}, timing.max_rate_hz);
+          },
           [&](const MasterSolution& master) {
             if (!parts.config.master) {
               return parts.refuse(Source::kMasterVelocity, Fate::kInvalid, "the configuration has no master section");
@@ -86,7 +133,8 @@ void Navigator::count_invalid(Source source, const std::string& reason) {
 
 void Navigator::reset(const std::string& reason) {
   parts_->timeline.stop(reason);
-  parts_->imu = ImuIntake(parts_->config.filter.max_imu_gap_s);
+  parts_->imu = ImuIntake(parts_->config.filter.max_imu_gap_s, parts_->config.imu_ranges);
+  parts_->faults = {};
 }
 
 void Navigator::record_to(Track& track) { parts_->timeline.record_to(track); }
@@ -139,12 +187,14 @@ std::shared_ptr<const StateLayout> Navigator::layout() const {
 Health Navigator::health() const {
   const Estimator& estimator = parts_->estimator();
   const std::vector<SourceStatus> heard = sources();
+  const Solution now = solution();
   Situation situation{estimator.time_ns(),
                       parts_->config.platform,
                       estimator.bank().empty() ? nullptr : &estimator.bank().front().filter,
                       window(),
-                      solution().heading_known,
-                      heard};
+                      now.heading_known,
+                      heard,
+                      parts_->faults.findings(estimator, now)};
   if (estimator.stage() == Stage::kGyrocompassing) {
     situation.findings.push_back({HealthLevel::kAligning, "gyrocompassing", "finding north from the Earth's rotation"});
   }
@@ -154,7 +204,9 @@ Health Navigator::health() const {
     situation.findings.push_back(
         {HealthLevel::kAligning, "not_aligned", "not aligned to the master: " + report->reason});
   }
-  return parts_->assessor.assess(std::move(situation));
+  Health health = parts_->assessor.assess(std::move(situation));
+  health.calibrations = calibrations_of(estimator);
+  return health;
 }
 
 }  // namespace navd

@@ -3,10 +3,11 @@
 
 #include <optional>
 #include <string>
-#include <utility>
+#include <vector>
 
 #include "core/base/stored.h"
 #include "core/gnss/front_end.h"
+#include "core/navigator/fault_watch.h"
 #include "core/navigator/navigator.h"
 #include "core/navigator/timeline.h"
 #include "core/observability/assessor.h"
@@ -14,7 +15,8 @@
 namespace navd {
 
 struct Navigator::Parts {
-  explicit Parts(const Config& given) : config(given), imu(given.filter.max_imu_gap_s), timeline(config, intake) {
+  explicit Parts(const Config& given)
+      : config(given), imu(given.filter.max_imu_gap_s, given.imu_ranges), timeline(config, intake) {
     if (config.initial.time_ns) imu.expect_start(*config.initial.time_ns);
   }
 
@@ -26,11 +28,9 @@ struct Navigator::Parts {
     return fate == Fate::kUnused ? absl::OkStatus() : absl::OutOfRangeError(reason);
   }
 
-  absl::Status observe(Observation observation) {
-    const Source source = observation.source;
-    const std::optional<Timeline::Refusal> refusal = timeline.add(std::move(observation));
-    return refusal ? refuse(source, refusal->fate, refusal->reason) : absl::OkStatus();
-  }
+  absl::Status observe(Observation observation);
+  absl::Status observe_fix(GnssFix fix);
+  absl::Status observe_thinned(Observation observation, double max_rate_hz);
 
   GnssFrontEnd& gnss_front_end() { return front_end ? *front_end : front_end.emplace(config.raw_gnss); }
 
@@ -40,10 +40,12 @@ struct Navigator::Parts {
   Timeline timeline;
   std::optional<GnssFrontEnd> front_end;
   SharedEpoch last_epoch;
+  FaultWatch faults;
+  std::vector<TimeNs> last_taken_ns;  // By source, as far as the auxiliary sensors that were heard from.
   HealthAssessor assessor;
   std::uint32_t resets_taken = 0;
 
-  NAVD_STORED(intake, imu, timeline, front_end, last_epoch, resets_taken);
+  NAVD_STORED(intake, imu, timeline, front_end, last_epoch, resets_taken, faults, last_taken_ns);
   NAVD_NOT_STORED(config, assessor);
 };
 

@@ -137,6 +137,19 @@ std::optional<Covariance> covariance_of(const Estimator& estimator) {
   return result;
 }
 
+std::vector<Calibration> calibrations_of(const Estimator& estimator) {
+  std::vector<Calibration> calibrations;
+  if (estimator.bank().empty()) return calibrations;
+  const Filter& filter = estimator.bank().best().filter;
+  for (int state = filter.layout().inertial_size; state < filter.size(); ++state) {
+    const StateSpec& spec = filter.layout().states[state];
+    if (spec.nuisance) continue;
+    calibrations.push_back(
+        {spec.name, spec.unit, filter.value(state), std::sqrt(std::max(filter.covariance(state, state), 0.0))});
+  }
+  return calibrations;
+}
+
 std::optional<TransferReport> transfer_report_of(const Estimator& estimator) {
   const std::optional<MasterSettings>& settings = estimator.config().master;
   if (!settings) return std::nullopt;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/navigator/estimator.h"
+#include "core/observability/health.h"
 
 namespace navd {
 
@@ -12,6 +13,7 @@ Solution solution_of(const Estimator& estimator);
 Solution solution_of(const Estimator& estimator, const Hypothesis& best);  // As if that one were the best.
 std::optional<Covariance> covariance_of(const Estimator& estimator);
 std::optional<TransferReport> transfer_report_of(const Estimator& estimator);
+std::vector<Calibration> calibrations_of(const Estimator& estimator);
 
 // The steps that a smoothed solution takes too.
 Vec3 sigmas_in(const Mat3& ecef_R_ned, const Mat3& covariance_ecef);

@@ -88,8 +88,8 @@ SettingTable keys_of(MagnetometerSettings& settings) {
 }
 
 SettingTable keys_of(AirPressure& reading) {
-  // From 32 km up, where the model of the atmosphere ends, to the foot of a deep mine.
-  return {{"pressure_pa", &reading.pressure_pa, 870, 1.6e5, 1, kNeeded},
+  // From 30 km up, so that hectopascals are refused, to the foot of a deep mine.
+  return {{"pressure_pa", &reading.pressure_pa, 1150, 1.6e5, 1, kNeeded},
           {"sigma_pa", &reading.sigma_pa, kLeastSigma, 1e5, 1, kNeeded}};
 }
 
@@ -143,10 +143,16 @@ const google::protobuf::FieldDescriptor* kind_of(const v1::Input& message) {
 
 }  // namespace
 
-std::vector<Source> auxiliary_sources() {
-  std::vector<Source> sources;
-  for_each_sensor([&]<typename T>(const T&) { sources.push_back(T::kSource); });
-  return sources;
+const google::protobuf::FieldDescriptor* auxiliary_field(Source source) { return field_for<v1::Input>(source); }
+
+std::vector<std::string> required_fields(Source source) {
+  std::vector<std::string> names;
+  for_each_sensor([&]<typename T>(T reading) {
+    for (const Setting& setting : keys_of(reading)) {
+      if (T::kSource == source && setting.required) names.emplace_back(setting.key);
+    }
+  });
+  return names;
 }
 
 std::optional<AuxiliaryLabel> auxiliary_label(const v1::Input& message) {

@@ -2,6 +2,8 @@
 // sensor whose source has their name.
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "core/base/status.h"
@@ -11,7 +13,9 @@
 
 namespace navd {
 
-std::vector<Source> auxiliary_sources();
+// The field of Input that holds a sensor's readings, and the fields that those must have.
+const google::protobuf::FieldDescriptor* auxiliary_field(Source source);
+std::vector<std::string> required_fields(Source source);
 
 // Empty if the input is of another kind.
 struct AuxiliaryLabel {

@@ -61,9 +61,10 @@ void with_each_number(Message& message, const std::string& path, double value,
 v1::VehicleConfig config_with_every_key() {
   v1::VehicleConfig config;
   config.set_platform(v1::PLATFORM_SEA);
-  for (Message* section :
-       std::initializer_list<Message*>{config.mutable_imu(), config.mutable_initial(), config.mutable_filter(),
-                                       config.mutable_constraints(), config.mutable_gnss(), config.mutable_master()}) {
+  for (Message* section : std::initializer_list<Message*>{
+           config.mutable_imu(), config.mutable_initial(), config.mutable_filter(), config.mutable_constraints(),
+           config.mutable_gnss(), config.mutable_master(), config.mutable_wheel_speed(), config.mutable_body_velocity(),
+           config.mutable_dual_antenna(), config.mutable_magnetometer(), config.mutable_barometer()}) {
     const auto& reflection = *section->GetReflection();
     for (int i = 0; i < section->GetDescriptor()->field_count(); ++i) {
       const FieldDescriptor* field = section->GetDescriptor()->field(i);
@@ -79,6 +80,8 @@ v1::VehicleConfig config_with_every_key() {
   config.mutable_filter()->set_gate_sigmas(4);
   config.mutable_imu()->set_gyro_range_deg_s(250);
   config.mutable_imu()->set_accel_range_g(4);
+  config.mutable_body_velocity()->set_current_time_s(100);
+  config.mutable_magnetometer()->set_deviation_time_s(100);
   config.mutable_initial()->set_time_gps_s(1457000000.25);
   return config;
 }
@@ -98,6 +101,15 @@ TEST(ConfigConversion, GivesSiUnits) {
   EXPECT_EQ(config.initial.time_ns, 1457000000'010'000'000);
   EXPECT_DOUBLE_EQ(config.initial.rpy_rad->z(), kPi / 2);
   EXPECT_FALSE(config.initial.place || config.initial.velocity_ned_m_s || config.master || config.gimbal);
+}
+
+TEST(ConfigConversion, AGradeGivesTheFiguresThatAreLeftOut) {
+  const Config config =
+      from_proto(from_text<v1::VehicleConfig>("imu {grade: IMU_GRADE_TACTICAL accel_bias_ug: 7 gyro_scale_ppm: 0}"))
+          .value();
+  EXPECT_DOUBLE_EQ(config.imu.gyro_bias_rad_s, 3 * kDegreePerHour);
+  EXPECT_DOUBLE_EQ(config.imu.accel_bias_m_s2, 7 * kMicroG);
+  EXPECT_EQ(config.imu.gyro_scale, 0);
 }
 
 TEST(ConfigConversion, EveryKeyComesBack) {
@@ -128,6 +140,9 @@ TEST(ConfigConversion, NamesWhatIsMissingOrMisshapen) {
            {imu + "master {vehicle: 'a b'}", "master.vehicle: must be"},
            {imu + "raw_gnss {elevation_mask_deg: 100}", "raw_gnss.elevation_mask_deg: "},
            {imu + "celestial {ut1_minus_utc_s: 100}", "celestial.ut1_minus_utc_s: "},
+           {"imu {grade: 9}", "imu.grade: is not consumer"},
+           {imu + "magnetometer {}", "magnetometer.declination_deg: is required"},
+           {imu + "dual_antenna {baseline_m: [0, 0, 0]}", "dual_antenna.baseline_m: is shorter"},
            {imu + "gimbal {rest_s: -1}", "gimbal.rest_s: "}}) {
     EXPECT_THAT(message_of(from_proto(from_text<v1::VehicleConfig>(text)).status()), StartsWith(error));
   }
@@ -140,7 +155,8 @@ TEST(ConfigConversion, RefusesAKeyFromANewerClient) {
 }
 
 TEST(ConfigConversion, EveryKeyIsDocumented) {
-  const std::string page = testing::read_file(testing::source_path("docs/configuration.md"));
+  const std::string page = testing::read_file(testing::source_path("docs/configuration.md")) +
+                           testing::read_file(testing::source_path("docs/sensors.md"));
   const v1::VehicleConfig config = config_with_every_key();
   std::vector<const FieldDescriptor*> sections;
   v1::VehicleConfig::GetReflection()->ListFields(config, &sections);
@@ -173,13 +189,20 @@ TEST(AddressText, IsAHostAndAPort) {
 std::vector<v1::Input> sound_readings() {
   const std::string velocity = "velocity_ned_m_s {x: 1 y: 2 z: 3} ";
   const std::string matrix = "[4, 1, 0, 1, 4, 0, 0, 0, 9] ";
-  return {from_text<v1::Input>("gnss_fix {" + kPlace + kSigmas + velocity + "velocity_sigma_ned_m_s {x: 1 y: 1 z: 2}}"),
-          from_text<v1::Input>("gnss_fix {" + kPlace + "covariance_ned_m2: " + matrix + velocity +
-                               "velocity_covariance_ned_m2_s2: " + matrix + "}"),
-          from_text<v1::Input>("altimeter {time_ns: 5 height_m: 12 sigma_m: 2}"),
-          from_text<v1::Input>("master {" + kPlace + velocity +
-                               "ned_q_master {w: 0.5 x: 0.5 y: -0.5 z: 0.5} reset_count: 3 "
-                               "inertial_rate_master_rad_s {x: 1 y: 2 z: 3}}")};
+  return {
+      from_text<v1::Input>("gnss_fix {" + kPlace + kSigmas + velocity + "velocity_sigma_ned_m_s {x: 1 y: 1 z: 2}}"),
+      from_text<v1::Input>("gnss_fix {" + kPlace + "covariance_ned_m2: " + matrix + velocity +
+                           "velocity_covariance_ned_m2_s2: " + matrix + "}"),
+      from_text<v1::Input>("altimeter {time_ns: 5 height_m: 12 sigma_m: 2}"),
+      from_text<v1::Input>("wheel_speed {time_ns: 5 speed_m_s: 0 sigma_m_s: 0.1}"),
+      from_text<v1::Input>("body_velocity {time_ns: 5 vel_x_m_s: 2 vel_z_m_s: 0 sigma_m_s: 0.1 through_water: true}"),
+      from_text<v1::Input>(
+          "dual_antenna {time_ns: 5 heading_deg: 350 heading_sigma_deg: 0.2 pitch_deg: -3 pitch_sigma_deg: 0.4}"),
+      from_text<v1::Input>("magnetometer {time_ns: 5 mag_x_ut: 20 mag_y_ut: -3 mag_z_ut: 44 sigma_ut: 0.3}"),
+      from_text<v1::Input>("barometer {time_ns: 5 pressure_pa: 95000 sigma_pa: 4}"),
+      from_text<v1::Input>("master {" + kPlace + velocity +
+                           "ned_q_master {w: 0.5 x: 0.5 y: -0.5 z: 0.5} reset_count: 3 "
+                           "inertial_rate_master_rad_s {x: 1 y: 2 z: 3}}")};
 }
 
 TEST(InputConversion, ReadingsComeBack) {
@@ -202,7 +225,7 @@ TEST(InputConversion, NamesEachFieldThatHasAnImpossibleNumber) {
       });
     }
   }
-  EXPECT_EQ(checked, 4 * (13 + 8 + 2 + 13));
+  EXPECT_EQ(checked, 4 * (13 + 8 + 2 + 2 + 3 + 4 + 4 + 2 + 13));
 }
 
 TEST(InputConversion, RefusesWhatCannotBeTrue) {
@@ -224,6 +247,13 @@ TEST(InputConversion, RefusesWhatCannotBeTrue) {
   EXPECT_EQ(input_error("master {" + kPlace + "velocity_ned_m_s {} ned_q_master {}}"),
             "master.ned_q_master: has length 0, not 1");
   EXPECT_THAT(input_error(""), StartsWith("kind: "));
+  EXPECT_EQ(input_error("wheel_speed {time_ns: 5 sigma_m_s: 1}"), "wheel_speed.speed_m_s: is required");
+  EXPECT_EQ(input_error("wheel_speed {speed_m_s: 1 sigma_m_s: 1}"), "wheel_speed.time_ns: is not set");
+  EXPECT_THAT(input_error("body_velocity {time_ns: 5 sigma_m_s: 1}"), HasSubstr("if no other axis is given"));
+  EXPECT_THAT(input_error("dual_antenna {time_ns: 5 heading_deg: 1 heading_sigma_deg: 1 pitch_deg: 0}"),
+              StartsWith("dual_antenna.pitch_sigma_deg: is required"));
+  EXPECT_THAT(input_error("barometer {time_ns: 5 pressure_pa: 95000 sigma_pa: 0}"),
+              StartsWith("barometer.sigma_pa: 0 "));
 }
 
 TEST(InputConversion, AddsTheGeoidSeparation) {

@@ -22,7 +22,7 @@ void move_added_states(Filter& filter, double by) {
 
 TEST(Jacobian, GnssPositionAndVelocity) {
   Filter filter = moving_filter();
-  GnssFixAid aid({{1.5, -0.7, -2}, 0.1, 0.02, 60});
+  GnssFixAid aid({{1.5, -0.7, -2}, 0.1, 0.02, 60, 0.5});
   const GnssFix fix{0, body_of(filter).local.place, Vec3(1, 4, 9).asDiagonal(), Vec3(20, -12, 1)};
   aid.add_states(fix, filter);
   move_added_states(filter, 0.05);

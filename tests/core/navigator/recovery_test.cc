@@ -1,6 +1,7 @@
 // Gates, resets, and constraints that must give way.
 #include <gmock/gmock.h>
 
+#include "tests/core/navigator/checks.h"
 #include "tests/core/navigator/scenarios.h"
 
 namespace navd::testing {
@@ -9,13 +10,7 @@ namespace {
 using ::testing::HasSubstr;
 
 void move_fixes(Trial& trial, double from_s, double to_s, double north_m) {
-  trial.tamper = [=, &trial](Input& input) {
-    const double now_s = trial.simulation.elapsed_s();
-    if (auto* fix = std::get_if<GnssFix>(&input); fix != nullptr && now_s >= from_s && now_s < to_s) {
-      fix->place.lat_rad += north_m / kEarthRadiusM;
-    }
-    return true;
-  };
+  alter<GnssFix>(trial, from_s, to_s, [=](GnssFix& fix) { fix.place.lat_rad += north_m / kEarthRadiusM; });
 }
 
 TEST(Alignment, GoesThroughItsStagesAndWithholdsWhatIsUnknown) {
@@ -51,6 +46,7 @@ TEST(Recovery, AnOutlierIsGatedWithoutAReset) {
   trial.run_until(31);
   EXPECT_EQ(trial.status(Source::kGnssPosition).count(Fate::kGated), 1);
   EXPECT_THAT(trial.status(Source::kGnssPosition).last_reason, HasSubstr("sigmas"));
+  EXPECT_GT(trial.status(Source::kGnssPosition).count(Fate::kFused), 57);
   EXPECT_LT(trial.errors().position_ned_m.norm(), 1);
   EXPECT_TRUE(trial.navigator.take_resets().empty());
 }
@@ -63,6 +59,7 @@ TEST(Recovery, AFarOffFirstFixIsLeftWithinSeconds) {
   EXPECT_EQ(trial.navigator.take_resets().size(), 1);
   EXPECT_TRUE(trial.navigator.take_resets().empty());
   trial.run_until(60);
+  EXPECT_GT(trial.status(Source::kGnssPosition).count(Fate::kFused), 105);
   EXPECT_LT(trial.nees(), 28);
 }
 
@@ -75,8 +72,10 @@ TEST(Recovery, GoodFixesAreTakenAfterAnOutageWithAnUnmodelledBias) {
   trial.simulation.imu().gyro.bias.x() += 0.2 * kDegree;
   trial.run_until(150);
   const std::uint64_t gated = trial.status(Source::kGnssPosition).count(Fate::kGated);
+  const std::uint64_t fused = trial.status(Source::kGnssPosition).count(Fate::kFused);
   EXPECT_GT(trial.navigator.solution().reset_count, 0);
   trial.run_to_end();
+  EXPECT_EQ(trial.status(Source::kGnssPosition).count(Fate::kFused), fused + 60);
   EXPECT_EQ(trial.status(Source::kGnssPosition).count(Fate::kGated), gated);
   EXPECT_LT(trial.errors().position_ned_m.norm(), 1);
   EXPECT_LT(trial.errors().attitude_ned_rad.norm(), kDegree);
@@ -120,6 +119,7 @@ TEST(Constraints, ASmoothCruiseIsNotTakenForStanding) {
     Trial trial(scenario, 1);
     trial.run_until(22);
     EXPECT_EQ(trial.status(Source::kZeroVelocity).count(Fate::kFused), 0) << speed_m_s;
+    EXPECT_TRUE(all_fused(trial, Source::kGnssVelocity, 37));
     EXPECT_LT(trial.errors().velocity_ned_m_s.norm(), 0.3);
   }
 }
@@ -134,7 +134,7 @@ TEST(Constraints, GiveWayInASkid) {
   const std::uint64_t fused = trial.status(Source::kNoSideslip).count(Fate::kFused);
   trial.run_to_end();
   EXPECT_GT(trial.status(Source::kNoSideslip).count(Fate::kFused), fused + 50);
-  EXPECT_EQ(trial.status(Source::kGnssVelocity).count(Fate::kGated), 0);
+  EXPECT_TRUE(all_fused(trial, Source::kGnssVelocity, 165));
 }
 
 TEST(Constraints, AParkedCarHoldsItsHeadingAgainstALargeGyroBias) {
@@ -146,6 +146,7 @@ TEST(Constraints, AParkedCarHoldsItsHeadingAgainstALargeGyroBias) {
   trial.simulation.imu().gyro.bias.z() = 0.5 * kDegree;
   trial.run_to_end();
   EXPECT_LT(std::abs(trial.errors().attitude_ned_rad.z()), 1.5 * kDegree);
+  EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 1190));
   // Nothing has told it the heading, so the sigma mustn't shrink much below the 5 degrees that it was given.
   EXPECT_GT(trial.navigator.solution().attitude_sigma_ned_rad.z(), 3.5 * kDegree);
 }
@@ -159,7 +160,7 @@ TEST(Gnss, AVelocityLagIsEstimated) {
   const Covariance states = *trial.navigator.covariance();
   const auto lag = std::ranges::find(states.names, "gnss_velocity_lag") - states.names.begin();
   EXPECT_NEAR(states.values.at(lag), 0.13, 0.01);
-  EXPECT_EQ(trial.status(Source::kGnssVelocity).count(Fate::kGated), 0);
+  EXPECT_TRUE(all_fused(trial, Source::kGnssVelocity, 470));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Late, repeated and wrongly stamped input.
 #include <gmock/gmock.h>
 
+#include "tests/core/navigator/checks.h"
 #include "tests/core/navigator/scenarios.h"
 
 namespace navd::testing {
@@ -51,6 +52,7 @@ TEST(Timing, TheWindowIsConfigurableAndOlderFixesAreCountedLate) {
   Trial wide(scenario, 1);
   wide.run_until(10);
   EXPECT_EQ(wide.refused, 0);
+  EXPECT_TRUE(all_fused(wide, Source::kGnssPosition, 14));
   EXPECT_LT(wide.errors().position_ned_m.norm(), 3);
 }
 
@@ -74,6 +76,8 @@ TEST(Timing, RepeatsBadStampsAndWatchingChangeNothing) {
   clean.run_until(30);
   abused.run_until(30);
   expect_same_bits(clean, abused);
+  EXPECT_TRUE(all_fused(abused, Source::kGnssPosition, 57));
+  EXPECT_GE(abused.status(Source::kGnssPosition).count(Fate::kUnused), 60);
   EXPECT_GE(abused.status(Source::kImu).count(Fate::kUnused), 3000);
   EXPECT_GT(abused.status(Source::kImu).count(Fate::kInvalid), 50);
 }
@@ -82,6 +86,7 @@ TEST(Timing, AWrongFirstStampDoesNotBlockTheRest) {
   Trial trial(town_drive(), 1);
   ASSERT_TRUE(trial.navigator.add(ImuSample{trial.simulation.time_ns() + 900 * kDayNs}).ok());
   trial.run_until(30);
+  EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 55));
   EXPECT_LT(trial.errors().position_ned_m.norm(), 1);
 }
 
@@ -99,9 +104,10 @@ Trial drive_without_imu(double from_s, double to_s) {
 TEST(Timing, AShortImuGapIsFlaggedAndCovered) {
   Trial trial = drive_without_imu(20.8, 21.1);
   EXPECT_THAT(trial.status(Source::kImu).last_reason, HasSubstr("missing"));
+  EXPECT_THAT(finding(trial, "imu_gap"), HasSubstr("missing for 0.3"));
   EXPECT_LT(trial.nees(), 28);
   trial.run_until(40);
-  EXPECT_EQ(trial.status(Source::kGnssPosition).count(Fate::kGated), 0);
+  EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 77));
   EXPECT_EQ(trial.navigator.solution().reset_count, 0);
 }
 
@@ -112,6 +118,7 @@ TEST(Timing, ALongImuGapAlignsAgain) {
   EXPECT_THAT(resets[0].reason, HasSubstr("jumped by 30"));
   EXPECT_FALSE(trial.navigator.solution().place);
   trial.run_to_end();
+  EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 170));
   EXPECT_LT(trial.errors().attitude_ned_rad.norm(), kDegree);
 }
 

@@ -1,0 +1,61 @@
+#include "core/navigator/fault_watch.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace navd {
+namespace {
+
+bool quarrels_with_gnss(const Estimator& estimator) {
+  constexpr TimeNs kLatelyNs = 60 * kSecondNs;
+  const std::vector<Reset>& resets = estimator.last_resets();
+  if (!resets.empty() && estimator.time_ns() - resets.back().time_ns < kLatelyNs) return true;
+  return std::ranges::any_of(std::array{Source::kGnssPosition, Source::kGnssVelocity}, [&](Source source) {
+    const SourceStatus& status = estimator.ledger().sources[source];
+    return status.gated_in_a_row >= 3 || status.recent_nis > 4;
+  });
+}
+
+// The filter estimates a mounting that is some degrees off. One that is further off keeps the wheels from being used.
+void check_mounting(const Estimator& estimator, const Solution& solution, std::vector<HealthReason>& findings) {
+  constexpr TimeNs kLongestSkidNs = 20 * kSecondNs;
+  const SourceStatus& wheels = estimator.ledger().sources[Source::kNoSideslip];
+  if (!solution.heading_known || !wheels.gated_since_ns || solution.time_ns - *wheels.gated_since_ns < kLongestSkidNs) {
+    return;
+  }
+  const Vec3 travel_m_s = solution.ned_q_body->conjugate() * solution.velocity_ned_m_s->value;
+  const double aside_m_s = travel_m_s.tail<2>().norm();
+  if (aside_m_s < 0.2 * travel_m_s.norm() || aside_m_s < 0.5) return;
+  findings.push_back({HealthLevel::kDegraded, "imu_mounting",
+                      fmt::format("the vehicle travels {:.0f} degrees to the right of its declared forward axis and "
+                                  "{:.0f} above it: mend imu.mounting_rpy_deg, or turn constraints.no_sideslip off",
+                                  std::atan2(travel_m_s.y(), travel_m_s.x()) / kDegree,
+                                  std::atan2(-travel_m_s.z(), travel_m_s.head<2>().norm()) / kDegree)});
+}
+
+}  // namespace
+
+void FaultWatch::add(const Config& config, const TimedStep& step) {
+  clocks_.accepted(Source::kImu);
+  if (step.bridges_gap) imu_.note_gap(step.end_ns, step.imu.dt_s);
+  if (step.clipping.channels != 0) imu_.note_clipping(step.end_ns, step.clipping);
+  const std::optional<ImuSecond> second =
+      imu_.add(step.end_ns, step.imu, config.platform, config.gimbal ? nullptr : &config.imu_mounting_rpy_rad);
+  if (second && turns_ && !config.gimbal) turns_->add(*second, config.imu.gyro_bias_rad_s);
+}
+
+std::vector<HealthReason> FaultWatch::findings(const Estimator& estimator, const Solution& solution) const {
+  std::vector<HealthReason> findings;
+  imu_.report(estimator.time_ns(), estimator.config().platform, findings);
+  clocks_.report(estimator.time_ns(), findings);
+  if (turns_ && quarrels_with_gnss(estimator)) {
+    const std::optional<HealthReason> cause = turns_->explain();
+    if (cause && std::ranges::count(findings, cause->code, &HealthReason::code) == 0) findings.push_back(*cause);
+  }
+  check_mounting(estimator, solution, findings);
+  return findings;
+}
+
+}  // namespace navd
