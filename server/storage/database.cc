@@ -4,7 +4,11 @@
 #include <rocksdb/utilities/checkpoint.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdio>
 #include <mutex>
+
+#include "server/base/log.h"
 
 namespace navd {
 namespace {
@@ -15,6 +19,21 @@ absl::Status from_rocks(const rocksdb::Status& status) {
   return status.IsCorruption() ? absl::DataLossError(status.ToString()) : absl::UnavailableError(status.ToString());
 }
 
+// RocksDB's own log file would lie on the disk that fails, and after a failed write to it an assertion ends the
+// process.
+class RocksLog final : public rocksdb::Logger {
+ public:
+  RocksLog() : Logger(rocksdb::WARN_LEVEL) {}
+
+  using Logger::Logv;
+  void LogHeader(const char* /*format*/, va_list /*arguments*/) override {}
+  void Logv(const char* format, va_list arguments) override {
+    std::array<char, 500> text{};
+    std::vsnprintf(text.data(), text.size(), format, arguments);
+    log_event(LogLevel::kDebug, "rocksdb", {{"message", text.data()}});
+  }
+};
+
 rocksdb::DBOptions database_options() {
   rocksdb::DBOptions options;
   options.create_if_missing = true;
@@ -22,9 +41,7 @@ rocksdb::DBOptions database_options() {
   options.max_total_wal_size = 64 << 20;  // Bounds the time to open after a crash.
   options.max_open_files = 256;
   options.max_manifest_file_size = 16 << 20;
-  options.info_log_level = rocksdb::WARN_LEVEL;
-  options.max_log_file_size = 1 << 20;
-  options.keep_log_file_num = 2;
+  options.info_log = std::make_shared<RocksLog>();
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   return options;

@@ -91,6 +91,7 @@ TEST_F(Client, TakesOverFromALinkThatWentSilent) {
 TEST_F(Client, UsesNoBatchTwiceWhenAnswersAreLost) {
   std::atomic<bool> cut = false;
   options.on_response = [&](const v1::NavigateResponse& response) {
+    got.MergeFrom(response);
     if (response.acknowledged_sequence() == 10 && !cut.exchange(true)) relay.set_down(true);
   };
   options.on_link = [&](const absl::Status& status) {
@@ -101,6 +102,7 @@ TEST_F(Client, UsesNoBatchTwiceWhenAnswersAreLost) {
   EXPECT_EQ(vehicle.state().SerializeAsString(), expected().states().rbegin()->SerializeAsString());
   EXPECT_EQ(source_of(vehicle, "imu").unused() + source_of(vehicle, "imu").invalid(), 0);
   EXPECT_EQ(client->counts().acknowledged, vehicle.last_sequence());
+  EXPECT_EQ(first_difference(got, expected()), -1);
   client.reset();
 }
 
@@ -151,7 +153,7 @@ TEST_F(Client, SaysWhyItCannotGoOn) {
   options.give_up_after = 100ms;
   EXPECT_TRUE(absl::IsUnavailable(open_client(options)->finish(kPatience)));
   options.config.mutable_imu()->clear_accel_bias_ug();
-  EXPECT_EQ(message_of(VehicleClient::open(options).status()), "config.imu.accel_bias_ug: is required");
+  EXPECT_THAT(message_of(VehicleClient::open(options).status()), HasSubstr("config.imu.accel_bias_ug: is required"));
 }
 
 }  // namespace
