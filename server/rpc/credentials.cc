@@ -33,8 +33,9 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
     if (std::exchange(self.given_, now) == now) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const CertificateTexts& pem = now->pem;
     const grpc_ssl_pem_key_cert_pair pair{pem.key.c_str(), pem.chain.c_str()};
-    *config =
-        grpc_ssl_server_certificate_config_create(pem.client_ca.empty() ? nullptr : pem.client_ca.c_str(), &pair, 1);
+    // gRPC insists on roots, even when it asks clients for no certificate and so never uses them.
+    const std::string& roots = pem.client_ca.empty() ? pem.chain : pem.client_ca;
+    *config = grpc_ssl_server_certificate_config_create(roots.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 
