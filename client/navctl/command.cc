@@ -82,7 +82,9 @@ void add_connection_options(Command& command, Connection* server, const char* de
   const auto add = [&](const char* name, Command::Target target, const char* help) {
     return command.option(name, target, help).group("Connection");
   };
-  add("--server", &server->address, "Where navd listens.").value_name("HOST:PORT");
+  add("--server", &server->address,
+      *default_address != 0 ? "Where navd listens." : "Use this navd, and not a session in this process.")
+      .value_name("HOST:PORT");
   add("--token-file", &server->token_file, "A file that holds the token. Default: the variable NAVD_TOKEN.")
       .value_name("FILE");
   add("--tls", &server->tls, "Use TLS. The next three options imply it.");

@@ -14,14 +14,14 @@ struct ReplayOptions {
   OutputSettings output;
   double rate_hz = 10;
   std::string coupling;
-  std::string server;
+  Connection server;
   std::string vehicle;
   bool strict = false;
   bool json = false;
 };
 
 absl::Status replay(const ReplayOptions& options) {
-  if (options.server.empty() != options.vehicle.empty()) return invalid("--server and --vehicle go together");
+  if (options.server.address.empty() != options.vehicle.empty()) return invalid("--server and --vehicle go together");
   const std::optional<Coupling> coupling = coupling_named(options.coupling);
   RecordingFolder folder{options.recording};
   NAVD_ASSIGN_OR_RETURN(const v1::VehicleConfig config, read_recording_vehicle(folder, coupling));
@@ -78,7 +78,7 @@ void define_replay(Command& command) {
   command.option("--rate-hz", &options->rate_hz, "Rows a second, at most one for each IMU sample").between(1e-3, 1e4);
   command.option("--coupling", &options->coupling, "Fuse fixes (loose), or each range and star altitude (tight)")
       .one_of({"loose", "tight"});
-  command.option("--server", &options->server, "Replay through this navd, not in process").value_name("HOST:PORT");
+  add_connection_options(command, &options->server, "");
   command.option("--vehicle", &options->vehicle, "The id to use on the server; its session starts afresh")
       .value_name("ID");
   command.option("--strict", &options->strict, "Exit with 1 if any row was bad");

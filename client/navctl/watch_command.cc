@@ -18,6 +18,7 @@ namespace {
 struct WatchArguments {
   Connection server;
   std::vector<std::string> ids;
+  std::string title;
   double rate_hz = 1;
   int count = 0;
   bool details = false;
@@ -79,6 +80,7 @@ absl::Status run_watch(const WatchArguments& arguments) {
   request.set_rate_hz(arguments.rate_hz);
   request.set_with_covariance(arguments.covariance);
   WatchedFleet fleet;
+  const std::string title = arguments.title.empty() ? "" : arguments.title + "\n\n";
   std::int64_t rounds = 0;
   return client.watch(request, [&](const v1::WatchResponse& response) {
     if (arguments.json) {
@@ -86,7 +88,7 @@ absl::Status run_watch(const WatchArguments& arguments) {
       for (const std::string& id : response.removed_ids()) fmt::print("{{\"id\":\"{}\",\"removed\":true}}\n", id);
     } else {
       fleet.update(response);
-      if (response.end_of_round()) show_round(fleet.text(arguments));
+      if (response.end_of_round()) show_round(title + fleet.text(arguments));
     }
     const bool last = response.end_of_round() && ++rounds == arguments.count;
     return std::fflush(stdout) == 0 && !last;
@@ -101,6 +103,7 @@ const CommandEntry kWatch("watch", "Follow the state and health of a server's ve
   command.option("--count", &arguments->count, "Stop after this many rounds. 0 runs until Ctrl-C.").between(0, 1e9);
   command.option("--details", &arguments->details, "Show estimates, sources and observability for each vehicle.");
   command.option("--covariance", &arguments->covariance, "Also show each state's sigma, or in JSON the matrix.");
+  command.option("--title", &arguments->title, "A line to show above each round.");
   command.option("--json", &arguments->json, "Print a line of JSON for each vehicle that changed.");
   command.on_run([arguments] { return run_watch(*arguments); });
 });

@@ -86,8 +86,8 @@ Outcome run_program(const std::string& program, const std::vector<std::string>& 
   return {code, process.out(), process.err()};
 }
 
-Navd::Navd(std::vector<std::string> flags, const std::string& listen)
-    : Process("navd", with(std::move(flags), {"--listen", listen, "--http", "127.0.0.1:0"})) {
+Navd::Navd(std::vector<std::string> flags, const std::string& listen, const std::string& http)
+    : Process("navd", with(std::move(flags), {"--listen", listen, "--http", http})) {
   eventually([this] { return !running() || !value_after(err(), " threads=").empty(); });
   address_ = value_after(err(), " grpc=");
   http_address_ = value_after(err(), " http=");
@@ -114,10 +114,14 @@ ClientOptions Navd::client_options(const std::string& id, const v1::VehicleConfi
           .give_up_after = kPatience};
 }
 
-std::string Navd::http(const std::string& path, const std::string& method) const {
+std::string Navd::http(const std::string& path, const std::string& method, std::map<std::string, std::string> headers,
+                       const std::string& body) const {
   const int connection = connect_on_loopback(http_address_);
   if (connection < 0) return "";
-  const std::string request = fmt::format("{} {} HTTP/1.1\r\nHost: {}\r\n\r\n", method, path, http_address_);
+  headers.insert({{"Host", http_address_}, {"Connection", "close"}, {"Content-Length", std::to_string(body.size())}});
+  std::string request = fmt::format("{} {} HTTP/1.1\r\n", method, path);
+  for (const auto& [name, value] : headers) request += fmt::format("{}: {}\r\n", name, value);
+  request += "\r\n" + body;
   send(connection, request.data(), request.size(), MSG_NOSIGNAL);
   std::string answer;
   std::array<char, 16384> buffer;

@@ -5,6 +5,7 @@
 
 #include <chrono>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,7 +22,8 @@ inline constexpr std::chrono::milliseconds kPatience{60'000};
 // Polls until `holds`. False if patience runs out.
 bool eventually(const std::function<bool()>& holds);
 
-// One of the project's programs. It is killed with this object, or when the test's process dies.
+// One of the project's programs, or another by its absolute path. It is killed with this object, or when the test's
+// process dies.
 class Process {
  public:
   Process(const std::string& program, const std::vector<std::string>& arguments);
@@ -55,7 +57,8 @@ Outcome run_program(const std::string& program, const std::vector<std::string>& 
 // A navd that is ready for calls. It throws if it doesn't start.
 class Navd : public Process {
  public:
-  explicit Navd(std::vector<std::string> flags = {}, const std::string& listen = "127.0.0.1:0");
+  explicit Navd(std::vector<std::string> flags = {}, const std::string& listen = "127.0.0.1:0",
+                const std::string& http = "127.0.0.1:0");
 
   [[nodiscard]] const std::string& address() const { return address_; }
   [[nodiscard]] const std::string& http_address() const { return http_address_; }
@@ -69,7 +72,8 @@ class Navd : public Process {
   [[nodiscard]] ClientOptions client_options(const std::string& id, const v1::VehicleConfig& config) const;
 
   // The whole answer, from its status line on.
-  [[nodiscard]] std::string http(const std::string& path, const std::string& method = "GET") const;
+  [[nodiscard]] std::string http(const std::string& path, const std::string& method = "GET",
+                                 std::map<std::string, std::string> headers = {}, const std::string& body = "") const;
   [[nodiscard]] std::string metrics() const;
   // The value of a series as /metrics spells it, such as `navd_streams{call="watch"}`.
   [[nodiscard]] std::optional<double> metric(const std::string& series) const;

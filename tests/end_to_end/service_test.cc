@@ -1,13 +1,11 @@
 // navd as seen by a client that has only the .proto files.
 #include <gmock/gmock.h>
-#include <grpcpp/create_channel.h>
-#include <grpcpp/impl/codegen/proto_utils.h>
 
 #include <csignal>
 #include <deque>
 
-#include "client/library/channel.h"
 #include "tests/end_to_end/harness.h"
+#include "tests/end_to_end/raw_call.h"
 #include "tests/support/traffic.h"
 
 namespace navd::testing {
@@ -15,71 +13,6 @@ namespace {
 
 using ::testing::HasSubstr;
 using ::testing::StartsWith;
-
-// Its window stays at 64 kB, so that a reader that stops soon blocks the server's writes.
-std::shared_ptr<grpc::Channel> narrow_channel(const std::string& address) {
-  grpc::ChannelArguments arguments;
-  for (const char* off : {GRPC_ARG_HTTP2_BDP_PROBE, GRPC_ARG_ENABLE_HTTP_PROXY}) arguments.SetInt(off, 0);
-  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
-}
-
-// A streaming call in bytes, so that it can also send what isn't a valid message.
-class RawCall {
- public:
-  explicit RawCall(const Navd& navd, const char* method = "/navd.v1.Navigation/Navigate",
-                   const char* routed_id = nullptr)
-      : channel_(narrow_channel(navd.address())) {
-    context_.set_deadline(std::chrono::system_clock::now() + kPatience);
-    if (routed_id != nullptr) context_.AddMetadata("vehicle-id", routed_id);
-    stream_.reset(grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(
-        channel_.get(), {method, grpc::internal::RpcMethod::BIDI_STREAMING}, &context_));
-  }
-  ~RawCall() { context_.TryCancel(); }
-
-  void send_bytes(const std::string& bytes) {
-    const grpc::Slice slice(bytes);
-    stream_->Write(grpc::ByteBuffer(&slice, 1));
-  }
-  template <typename Part>
-  void send(const Part& part) {
-    v1::NavigateRequest request;
-    if constexpr (std::is_same_v<Part, v1::Hello>) *request.mutable_hello() = part;
-    if constexpr (std::is_same_v<Part, v1::Batch>) *request.mutable_batch() = part;
-    send_bytes(request.SerializeAsString());
-  }
-
-  std::optional<std::string> read_bytes() {
-    grpc::ByteBuffer buffer;
-    grpc::Slice slice;
-    if (!stream_->Read(&buffer) || !buffer.DumpToSingleSlice(&slice).ok()) return std::nullopt;
-    return std::string(slice.begin(), slice.end());
-  }
-  v1::NavigateResponse read() {
-    v1::NavigateResponse response;
-    response.ParseFromString(read_bytes().value_or(""));
-    return response;
-  }
-  template <typename Part>
-  v1::NavigateResponse ask(const Part& part) {
-    send(part);
-    return read();
-  }
-
-  void close_writes() { stream_->WritesDone(); }
-  // Reads to the end, and keeps what came in `rest`.
-  absl::Status end() {
-    while (const auto bytes = read_bytes()) rest += *bytes;
-    return from_grpc(stream_->Finish(), "the test's address");
-  }
-
-  std::string rest;
-
- private:
-  std::shared_ptr<grpc::Channel> channel_;
-  grpc::ClientContext context_;
-  std::unique_ptr<grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>> stream_;
-};
 
 class Service : public ::testing::Test {
  protected:
@@ -124,13 +57,14 @@ TEST_F(Service, AStreamGoesOnAfterBadMessagesAndNoOtherVehicleNotices) {
 
 TEST_F(Service, ABadHelloEndsTheStreamWithItsCause) {
   const Navd navd;
-  const auto refusal = [&](const auto& first, const char* routed_id = nullptr) {
-    RawCall call(navd, "/navd.v1.Navigation/Navigate", routed_id);
+  const auto refusal = [&](const auto& first, const Metadata& metadata = {}) {
+    RawCall call(navd, kNavigateCall, metadata);
     call.send(first);
     return call.end().ToString();
   };
   EXPECT_EQ(refusal(batches[0]), "INVALID_ARGUMENT: hello: must be the first message");
-  EXPECT_EQ(refusal(drone.hello("a"), "b"), "INVALID_ARGUMENT: vehicle_id: differs from the vehicle-id metadata");
+  EXPECT_EQ(refusal(drone.hello("a"), {{"vehicle-id", "b"}}),
+            "INVALID_ARGUMENT: vehicle_id: differs from the vehicle-id metadata");
   EXPECT_THAT(refusal(drone.hello("a b")), StartsWith("INVALID_ARGUMENT: vehicle_id: must be"));
   EXPECT_EQ(refusal(Traffic().hello("a")), "INVALID_ARGUMENT: config.imu: is required");
   EXPECT_EQ(navd.metric("navd_vehicles"), 0);
@@ -207,8 +141,22 @@ TEST_F(Service, AWatcherThatStopsReadingCostsNoMemoryAndSlowsNoOne) {
   EXPECT_LT(backlog, 30);
 }
 
+TEST_F(Service, AVehicleTakesOverFromItsSilentLinkAtOnce) {
+  const Navd navd;
+  RawCall silent(navd);
+  silent.ask(drone.hello("drone"));
+  silent.ask(batches[0]);
+  RawCall fresh(navd);
+  EXPECT_EQ(fresh.ask(drone.hello("drone")).welcome().next_sequence(), 2);
+  EXPECT_EQ(fresh.ask(batches[1]).acknowledged_sequence(), 2);
+  // The old peer has neither read nor closed.
+  EXPECT_TRUE(eventually([&] { return navd.metric("navd_streams{call=\"navigate\"}") == 1; }));
+  EXPECT_TRUE(absl::IsAborted(silent.end()));
+}
+
 TEST_F(Service, SigtermDrainsIdleAndBlockedStreams) {
-  Navd navd({"--grace-s", "4"});
+  const ScratchFolder data;
+  Navd navd({"--grace-s", "4", "--data-dir", data.path()});
   RawCall idle(navd);
   idle.ask(drone.hello("idle"));
   const RawCall speechless(navd);
@@ -236,6 +184,9 @@ TEST_F(Service, SigtermDrainsIdleAndBlockedStreams) {
   EXPECT_EQ(navd.wait(), 0);
   EXPECT_FALSE(blocked.end().ok());
   EXPECT_THAT(navd.err(), HasSubstr("event=stopped"));
+
+  const Navd next({"--data-dir", data.path()});
+  for (const char* id : {"blocked", "slow"}) EXPECT_EQ(next.vehicle(id).last_sequence(), 1) << id;
 }
 
 TEST_F(Service, ASecondNavdSaysWhyItCannotStart) {
