@@ -42,9 +42,9 @@ absl::Status replay(const ReplayOptions& options) {
     for (const v1::State& state : response.states()) writer->write(state);
   };
   NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<ReplayTarget> target,
-                        options.server.empty() ? ReplayTarget::in_process(config, options.rate_hz, listener)
-                                               : ReplayTarget::on_server(options.server, options.vehicle, config,
-                                                                         options.rate_hz, listener));
+                        options.server.address.empty() ? ReplayTarget::in_process(config, options.rate_hz, listener)
+                                                       : ReplayTarget::on_server(options.server, options.vehicle,
+                                                                                 config, options.rate_hz, listener));
   const absl::Status fed = report.feed([&](const TimedInput& item) {
     const bool is_gnss =
         std::holds_alternative<GnssFix>(item.input) || std::holds_alternative<RawGnssEpoch>(item.input);
