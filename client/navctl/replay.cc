@@ -4,6 +4,7 @@
 #include "client/navctl/command.h"
 #include "client/navctl/replay_report.h"
 #include "client/navctl/replay_target.h"
+#include "client/navctl/smoothing_target.h"
 
 namespace navd {
 namespace {
@@ -16,12 +17,22 @@ struct ReplayOptions {
   std::string coupling;
   Connection server;
   std::string vehicle;
+  bool smooth = false;
   bool strict = false;
   bool json = false;
 };
 
+absl::StatusOr<std::unique_ptr<ReplayTarget>> target_for(const ReplayOptions& options, const v1::VehicleConfig& config,
+                                                         const ReplayTarget::Listener& listener) {
+  if (options.smooth) return smoothing_target(config, options.rate_hz, scratch_folder_for(options.out), listener);
+  if (options.vehicle.empty()) return ReplayTarget::in_process(config, options.rate_hz, listener);
+  return ReplayTarget::on_server(options.server, options.vehicle, config, options.rate_hz, listener);
+}
+
 absl::Status replay(const ReplayOptions& options) {
   if (options.server.address.empty() != options.vehicle.empty()) return invalid("--server and --vehicle go together");
+  if (options.smooth && !options.vehicle.empty())
+    return invalid("--smooth works in this process, and not with --server");
   const std::optional<Coupling> coupling = coupling_named(options.coupling);
   RecordingFolder folder{options.recording};
   NAVD_ASSIGN_OR_RETURN(const v1::VehicleConfig config, read_recording_vehicle(folder, coupling));
@@ -41,10 +52,7 @@ absl::Status replay(const ReplayOptions& options) {
     report.answered(response);
     for (const v1::State& state : response.states()) writer->write(state);
   };
-  NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<ReplayTarget> target,
-                        options.server.address.empty() ? ReplayTarget::in_process(config, options.rate_hz, listener)
-                                                       : ReplayTarget::on_server(options.server, options.vehicle,
-                                                                                 config, options.rate_hz, listener));
+  NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<ReplayTarget> target, target_for(options, config, listener));
   const absl::Status fed = report.feed([&](const TimedInput& item) {
     const bool is_gnss =
         std::holds_alternative<GnssFix>(item.input) || std::holds_alternative<RawGnssEpoch>(item.input);
@@ -81,11 +89,13 @@ void define_replay(Command& command) {
   add_connection_options(command, &options->server, "");
   command.option("--vehicle", &options->vehicle, "The id to use on the server; its session starts afresh")
       .value_name("ID");
+  command.option("--smooth", &options->smooth, "Improve each row with later measurements too, by a backward pass");
   command.option("--strict", &options->strict, "Exit with 1 if any row was bad");
   command.option("--json", &options->json, "Print the summary as JSON, for scripts");
   command.footer(
       "Examples:\n"
       "  navctl simulate car --out drive && navctl replay drive --out nav.csv\n"
+      "  navctl replay drive --out survey.csv --smooth\n"
       "  navctl replay drive --out track.kml\n"
       "  navctl replay drive --out nav.csv --server 127.0.0.1:7470 --vehicle car-1");
   command.on_run([options] { return replay(*options); });

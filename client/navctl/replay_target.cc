@@ -111,8 +111,9 @@ class RemoteTarget : public ReplayTarget {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<ReplayTarget>> ReplayTarget::in_process(const v1::VehicleConfig& config, double rate_hz,
-                                                                       Listener listener) {
+                                                                       Listener listener, Track* track) {
   NAVD_ASSIGN_OR_RETURN(std::unique_ptr<Session> session, Session::create(config, rate_hz));
+  if (track != nullptr) session->record_to(*track);
   return std::make_unique<LocalTarget>(std::move(session), std::move(listener));
 }
 

@@ -13,13 +13,15 @@
 
 namespace navd {
 
+struct Track;
+
 class ReplayTarget {
  public:
   // It is called from within `add` and `finish`.
   using Listener = std::function<void(const v1::NavigateResponse&)>;
 
   static absl::StatusOr<std::unique_ptr<ReplayTarget>> in_process(const v1::VehicleConfig& config, double rate_hz,
-                                                                  Listener listener);
+                                                                  Listener listener, Track* track = nullptr);
   static absl::StatusOr<std::unique_ptr<ReplayTarget>> on_server(const Connection& server, const std::string& id,
                                                                  const v1::VehicleConfig& config, double rate_hz,
                                                                  Listener listener);

@@ -1,5 +1,7 @@
 #include "core/smoother/corrected_row.h"
 
+#include <algorithm>
+
 #include "core/navigator/report.h"
 
 namespace navd {
@@ -51,9 +53,19 @@ Solution corrected_row(const TrackRow& row, const SmoothedError& error, const Tr
   correct(solution.accel_bias_m_s2, kAccelBiasState, error);
   correct(solution.master_lever_arm_m, row.master_lever_state, error);
 
+  // The pass is linear about the forward run, so it misses what that turn does to the forward run's own errors.
+  const auto missed = [&](const Vec3& forward_sigmas, const Vec3& spread) {
+    const double level = std::max(forward_sigmas.head<2>().squaredNorm() - spread.head<2>().sum(), 0.0) / 2;
+    return Vec3(Vec3(1, 1, 0) * level * heading_rad.squaredNorm());
+  };
+  Vec3& position_sigma_m = solution.position_sigma_ned_m;
+  Vec3& velocity_sigma_m_s = solution.velocity_ned_m_s->sigma;
+  position_sigma_m = widened(position_sigma_m, missed(row.solution.position_sigma_ned_m, row.position_spread_m2));
+  velocity_sigma_m_s =
+      widened(velocity_sigma_m_s, missed(row.solution.velocity_ned_m_s->sigma, row.velocity_spread_m2_s2));
   if (last.searching) {
-    solution.position_sigma_ned_m = widened(solution.position_sigma_ned_m, row.position_spread_m2);
-    solution.velocity_ned_m_s->sigma = widened(solution.velocity_ned_m_s->sigma, row.velocity_spread_m2_s2);
+    position_sigma_m = widened(position_sigma_m, row.position_spread_m2);
+    velocity_sigma_m_s = widened(velocity_sigma_m_s, row.velocity_spread_m2_s2);
     solution.attitude_sigma_ned_rad = widened(solution.attitude_sigma_ned_rad, row.attitude_spread_rad2);
   }
   solution.heading_known = !last.searching && solution.attitude_sigma_ned_rad.z() < kHeadingLostRad;

@@ -69,6 +69,15 @@ TEST_F(Replay, FollowsTheTruthAndLeavesTheUnknownEmpty) {
   EXPECT_LT((last_position_m(out_) - last_position_m(recording_ + "/truth.csv")).norm(), 3);
 }
 
+TEST_F(Replay, SmoothingKnowsTheHeadingFromTheStartAndLeavesNoFileBehind) {
+  const Outcome outcome = replay({"--smooth"});
+  ASSERT_EQ(outcome.code, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, ContainsRegex("Wrote 40[01] rows .* aligned from 1\\.[0-9] s"));
+  EXPECT_LT((last_position_m(out_) - last_position_m(recording_ + "/truth.csv")).norm(), 3);
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder_.path()), {}), 2);
+  EXPECT_THAT(replay({"--smooth", "--server", "127.0.0.1:1", "--vehicle", "car"}).err, HasSubstr("not with --server"));
+}
+
 TEST_F(Replay, ThroughAServerGivesTheSameRowsAndWarnings) {
   insert_line("altimeter.csv", 1, "time_gps_s,height_m,sigma_m\n1457000005,1e9,1");
   const Outcome local = replay({"--rate-hz", "100"});

@@ -1,7 +1,6 @@
 #include "server/fleet/fleet.h"
 
 #include <gmock/gmock.h>
-#include <malloc.h>
 
 #include <thread>
 
@@ -15,11 +14,6 @@ namespace {
 
 using ::testing::HasSubstr;
 using ::testing::StartsWith;
-
-std::ptrdiff_t heap_in_use() {
-  const struct mallinfo2 heap = mallinfo2();
-  return static_cast<std::ptrdiff_t>(heap.uordblks + heap.hblkhd);
-}
 
 class FleetTest : public ::testing::Test {
  protected:
@@ -176,9 +170,8 @@ TEST_F(FleetTest, SeriesAndMemoryReturnAfterTenThousandVehicles) {
   EXPECT_LT(heap_in_use() - heap_before, 100'000);  // Ten bytes a vehicle.
 }
 
-// Tight coupling takes more: see docs/performance.md.
-TEST_F(FleetTest, ASessionWithoutRawGnssTakesAtMost256kB) {
-  for (const char* name : {"car", "ship_camera", "star_aircraft", "rotating_vessel"}) {
+TEST_F(FleetTest, ASessionTakesAtMost256kB) {
+  for (const char* name : {"car", "ship_camera", "star_aircraft", "rotating_vessel", "street_canyon"}) {
     const Traffic traffic = traffic_of(load_scenario(name).value().scenario, 150);
     const std::vector<v1::Batch> input = traffic.batches(500);
     const std::ptrdiff_t before = heap_in_use();
