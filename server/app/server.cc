@@ -1,8 +1,12 @@
 #include "server/app/server.h"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <array>
 #include <csignal>
 
+#include "server/cluster/cluster_directory.h"
 #include "server/metrics/metrics.h"
 #include "server/storage/rocks_store.h"
 
@@ -19,6 +23,22 @@ int thread_count(const ServerSettings& settings) {
   return settings.threads > 0 ? settings.threads : std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
+ClusterOptions cluster_options(const ServerSettings& settings) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  return {.urls = settings.nats_url,
+          .credentials_file = settings.nats_credentials_file,
+          .ca_file = settings.nats_ca_file,
+          .cert_file = settings.nats_cert_file,
+          .key_file = settings.nats_key_file,
+          .insecure = settings.nats_insecure,
+          .prefix = settings.nats_prefix,
+          .replicas = settings.nats_replicas,
+          .streams = settings.nats_streams,
+          .node = settings.node_name.empty() ? fmt::format("{}:{}", host.data(), settings.listen.port)
+                                             : settings.node_name};
+}
+
 }  // namespace
 
 Server::Server(const ServerSettings& settings) : settings_(settings), pool_(thread_count(settings)) {}
@@ -33,17 +53,28 @@ void Server::drain() {
 }
 
 absl::Status Server::open_fleet() {
-  if (!settings_.data_dir.empty()) {
+  const auto retain_bytes = static_cast<std::uint64_t>(settings_.retain_mb * 1e6);
+  const ClusterOptions cluster = settings_.nats_url.empty() ? ClusterOptions() : cluster_options(settings_);
+  NatsStore* shared = nullptr;
+  if (!cluster.urls.empty()) {
+    const std::chrono::seconds age(static_cast<std::int64_t>(settings_.retain_s));
+    NAVD_ASSIGN_OR_RETURN(std::unique_ptr<NatsStore> store, NatsStore::open(cluster, {age, retain_bytes}));
+    shared = store.get();
+    store_ = std::move(store);
+  } else if (!settings_.data_dir.empty()) {
     std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then a failed write, as a full disk is.
-    const Retention retention{clock_span(settings_.retain_s), static_cast<std::uint64_t>(settings_.retain_mb * 1e6)};
+    const Retention retention{clock_span(settings_.retain_s), retain_bytes};
     NAVD_ASSIGN_OR_RETURN(store_, open_rocks_store(settings_.data_dir, retention));
   }
   fleet_ = std::make_unique<Fleet>(
       FleetOptions{.most_vehicles = static_cast<std::size_t>(settings_.max_vehicles),
                    .store = store_.get(),
+                   .node = cluster.node,
                    .idle_after = clock_span(store_ ? settings_.idle_after_s : settings_.forget_after_s),
                    .erase_after = clock_span(settings_.retain_s)});
-  return fleet_->open();
+  if (shared == nullptr) return fleet_->open();
+  NAVD_ASSIGN_OR_RETURN(cluster_, join_cluster(*fleet_, *shared, cluster.prefix));
+  return absl::OkStatus();
 }
 
 absl::Status Server::start() {
@@ -58,7 +89,7 @@ absl::Status Server::start() {
                            .most_rate = settings_.max_rate,
                            .most_memory_mb = settings_.max_rpc_memory_mb,
                            .patience = clock_span(settings_.grace_s / 2)};
-  NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *access_, *fleet_, *fleet_, pool_));
+  NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *access_, *fleet_, directory(), pool_));
   NAVD_ASSIGN_OR_RETURN(http_, HttpServer::start(settings_.http, *access_, routes()));
   tidy_now_and_then();
   log_event(LogLevel::kInfo, "listening",

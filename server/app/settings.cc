@@ -168,6 +168,8 @@ const std::vector<ServerSetting>& server_settings() {
       {"nats_cert", "FILE", "", "A PEM client certificate for NATS.", file_name(&S::nats_cert_file)},
       {"nats_key", "FILE", "", "Its private key.", file_name(&S::nats_key_file)},
       {"nats_replicas", "N", "3", "Copies that NATS keeps.", number_between(&S::nats_replicas, 1, 5)},
+      {"nats_streams", "N", "8", "Streams that journals are spread over. It is fixed when a cluster first starts.",
+       number_between(&S::nats_streams, 1, 1024)},
       {"nats_prefix", "NAME", "navd", "Lets several fleets share one NATS.", assign_nats_prefix},
       {"nats_insecure", nullptr, "false", "Reach NATS beyond loopback even without TLS.",
        true_or_false(&S::nats_insecure)},

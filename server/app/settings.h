@@ -38,6 +38,7 @@ struct ServerSettings : AccessSettings {
   std::string nats_cert_file;
   std::string nats_key_file;
   int nats_replicas = 0;
+  int nats_streams = 0;
   std::string nats_prefix;
   bool nats_insecure = false;
   std::string node_name;

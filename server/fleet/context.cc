@@ -13,7 +13,7 @@ std::vector<std::string> MasterFeeds::followed() const {
   const std::lock_guard lock(mutex_);
   std::vector<std::string> ids;
   for (const auto& [id, weak] : feeds_) {
-    if (const auto feed = weak.lock(); feed && feed->has_slaves()) ids.push_back(id);
+    if (const auto feed = weak.lock(); feed && feed->has_slaves_here()) ids.push_back(id);
   }
   return ids;
 }

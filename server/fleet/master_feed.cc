@@ -20,16 +20,45 @@ void MasterFeed::set_presence(Presence presence) {
   presence_ = presence;
 }
 
+MasterFeed::Presence MasterFeed::presence_here() const {
+  const std::lock_guard lock(mutex_);
+  return presence_;
+}
+
+void MasterFeed::set_presence_elsewhere(Presence presence, ServerClock::time_point until) {
+  const std::lock_guard lock(mutex_);
+  presence_elsewhere_ = presence;
+  elsewhere_until_ = until;
+}
+
+void MasterFeed::set_tap(std::function<void(const Event&)> tap) {
+  const std::lock_guard lock(mutex_);
+  tapped_ = tap != nullptr;
+  tap_ = std::move(tap);
+}
+
 void MasterFeed::restart() {
   const std::lock_guard lock(mutex_);
-  session_resets_.reset();
-  aligned_ = false;
+  if (tap_) tap_({.restarted = true});
+  take({.restarted = true});
 }
 
 void MasterFeed::publish(const std::optional<MasterSolution>& solution) {
   const std::lock_guard lock(mutex_);
+  if (tap_) tap_({.solution = solution});
+  take({.solution = solution});
+}
+
+void MasterFeed::take_from_elsewhere(const Event& event) {
+  const std::lock_guard lock(mutex_);
+  if (presence_ != Presence::kConnected) take(event);
+}
+
+void MasterFeed::take(const Event& event) {
+  if (event.restarted) session_resets_.reset();
+  const std::optional<MasterSolution>& solution = event.solution;
   aligned_ = solution.has_value();
-  if (!solution || !has_slaves()) return;
+  if (!solution || slaves_ == 0) return;
   if (end_ > 0 && session_resets_ != solution->reset_count) ++resets_;
   session_resets_ = solution->reset_count;
   // When the master's time goes back, solutions from its old time would hold up the new ones.
@@ -74,8 +103,11 @@ void MasterFeed::Reader::report(v1::MasterLink* out) const {
     out->set_status(status);
     out->set_detail(fmt::format("master {} {}", feed_->id_, predicate));
   };
-  if (feed_->presence_ == Presence::kMissing) return say(v1::MasterLink::STATUS_MISSING, "is not on this server");
-  if (feed_->presence_ == Presence::kDisconnected) return say(v1::MasterLink::STATUS_DISCONNECTED, "is not connected");
+  const Presence presence = ServerClock::now() < feed_->elsewhere_until_
+                                ? std::max(feed_->presence_, feed_->presence_elsewhere_)
+                                : feed_->presence_;
+  if (presence == Presence::kMissing) return say(v1::MasterLink::STATUS_MISSING, "is not on this server");
+  if (presence == Presence::kDisconnected) return say(v1::MasterLink::STATUS_DISCONNECTED, "is not connected");
   if (!feed_->aligned_ || feed_->begin_ == feed_->end_) {
     return say(v1::MasterLink::STATUS_ALIGNING,
                feed_->end_ > 0 ? "has reset, and is aligning again" : "has given no full solution yet");

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -11,6 +12,7 @@
 
 #include "core/sensors/readings.h"
 #include "navd/v1/vehicle.pb.h"
+#include "server/base/worker_pool.h"
 
 namespace navd {
 
@@ -27,7 +29,20 @@ class MasterFeed {
   void restart();
   // Empty while the master isn't aligned.
   void publish(const std::optional<MasterSolution>& solution);
-  [[nodiscard]] bool has_slaves() const { return slaves_ > 0; }
+  [[nodiscard]] bool has_slaves_here() const { return slaves_ > 0; }
+  [[nodiscard]] bool has_slaves() const { return has_slaves_here() || tapped_; }
+
+  // In a cluster, a tap passes what the master does here to the feeds of the same id on other servers.
+  struct Event {
+    bool restarted = false;
+    std::optional<MasterSolution> solution;
+  };
+  // The tap runs under the feed's lock. An empty one removes it.
+  void set_tap(std::function<void(const Event&)> tap);
+  [[nodiscard]] Presence presence_here() const;
+  // It is ignored while the master is connected here.
+  void take_from_elsewhere(const Event& event);
+  void set_presence_elsewhere(Presence presence, ServerClock::time_point until);
 
   // One slave's place. It starts at the next solution to be published.
   class Reader {
@@ -50,12 +65,17 @@ class MasterFeed {
 
  private:
   [[nodiscard]] const MasterSolution& at(std::uint64_t index) const;
+  void take(const Event& event);
 
   const std::string id_;
   std::atomic<int> slaves_ = 0;
+  std::atomic<bool> tapped_ = false;
 
   mutable std::mutex mutex_;
   Presence presence_ = Presence::kMissing;
+  Presence presence_elsewhere_ = Presence::kMissing;
+  ServerClock::time_point elsewhere_until_;
+  std::function<void(const Event&)> tap_;
   bool aligned_ = false;
   // The ring holds the solutions numbered from `begin_` up to `end_`.
   std::vector<MasterSolution> ring_;

@@ -1,0 +1,315 @@
+#include "server/cluster/chain_writer.h"
+
+#include <absl/strings/numbers.h>
+
+#include <random>
+#include <utility>
+
+namespace navd {
+namespace {
+
+constexpr std::size_t kRecordBytes = 512 << 10;
+// Fewer and larger records cost NATS less, and are quicker to read after a takeover.
+constexpr std::chrono::milliseconds kWaitForCompany{200};
+constexpr std::chrono::seconds kAnnouncementPatience{1};
+// The index matters only for a vehicle that no node has, and a node that lets one go brings it up to date.
+constexpr std::chrono::minutes kIndexInterval{5};
+constexpr int kMostRefusals = 10;
+
+constexpr const char* kWriteHeader = "Navd-Write";
+constexpr const char* kYieldHeader = "Navd-Yield";
+
+std::uint64_t random_claim() {
+  thread_local std::random_device device;
+  return std::uniform_int_distribution<std::uint64_t>(1)(device);
+}
+
+std::uint64_t number_in(const NatsMessage& message, const char* header) {
+  std::uint64_t number = 0;
+  return absl::SimpleAtoi(std::string(message.header(header)), &number) ? number : UINT64_MAX;
+}
+
+absl::Status claimed_elsewhere() { return absl::AbortedError("a newer claim has taken it over"); }
+
+}  // namespace
+
+ChainWriter::ChainWriter(WriterContext& context, const std::string& id, std::shared_ptr<JournalListener> listener)
+    : context_(context),
+      id_(id),
+      subject_(context.jetstream.journal_of(id)),
+      announcements_(context.jetstream.announcements_of(id)),
+      claim_(random_claim()),
+      listener_(std::move(listener)) {}
+
+absl::Status ChainWriter::claim(const ChainEnd& end, const std::string& owner, bool erases,
+                                ServerClock::time_point deadline) {
+  Nats& nats = context_.jetstream.nats();
+  // A courtesy, without which a busy owner could get in ahead of us every time.
+  if (end.head.claim() != 0) nats.publish(announcements_, "", {{kYieldHeader, std::to_string(end.head.claim())}});
+  NAVD_ASSIGN_OR_RETURN(subscription_,
+                        nats.subscribe(announcements_, [this](const NatsMessage& message) { hear(message); }));
+  cluster::Record record;
+  record.set_erases(erases);
+  if (!erases) *record.mutable_head() = end.head;
+  record.mutable_head()->set_claim(claim_);
+  record.mutable_head()->set_owner(owner);
+
+  std::unique_lock lock(mutex_);
+  NAVD_RETURN_IF_ERROR(lost_);
+  end_ = end;
+  launch(std::move(record));
+  if (!claim_settled_.wait_until(lock, deadline, [&] { return claimed_at_ != 0 || !lost_.ok(); })) {
+    lose(absl::UnavailableError("storage: JetStream hasn't stored the claim in time"));
+  }
+  return claimed_at_ != 0 ? absl::OkStatus() : lost_;
+}
+
+void ChainWriter::append(std::string entry) {
+  const std::lock_guard lock(mutex_);
+  if (!lost_.ok()) return;
+  if (queue_.empty()) queued_at_ = ServerClock::now();
+  queue_.push_back({std::move(entry)});
+}
+
+void ChainWriter::hurry() {
+  const std::lock_guard lock(mutex_);
+  hurried_ = !queue_.empty();
+  send_next();
+}
+
+void ChainWriter::checkpoint(std::string state, std::string summary) {
+  const std::lock_guard lock(mutex_);
+  if (!lost_.ok()) return;
+  queue_.push_back({std::move(state), std::move(summary)});
+  hurried_ = true;
+  send_next();
+}
+
+void ChainWriter::flush(bool closes) {
+  hurry();
+  const std::lock_guard lock(mutex_);
+  flushing_ = true;
+  closed_ |= closes;
+}
+
+void ChainWriter::abandon(const absl::Status& why) {
+  const std::lock_guard index_lock(index_mutex_);
+  const std::lock_guard lock(mutex_);
+  lose(why);
+}
+
+ChainWriter::Progress ChainWriter::tick(bool may_have_missed_news) {
+  const std::lock_guard lock(mutex_);
+  if (!lost_.ok()) return {true, true};
+  const ServerClock::time_point now = ServerClock::now();
+  if (!queue_.empty() && now - queued_at_ >= kWaitForCompany) hurried_ = true;
+  send_next();
+  if (may_have_missed_news) read_back_at_ = now;
+  if (read_back_at_ && now >= *read_back_at_ && !std::exchange(reading_back_, true)) {
+    read_back_at_.reset();
+    context_.callers.post([self = shared_from_this()] { self->read_back(); });
+  }
+  const bool written = !flight_ && queue_.empty();
+  if (unindexed_ && (now >= index_at_ || (flushing_ && written)) && !std::exchange(indexing_, true)) {
+    context_.callers.post([self = shared_from_this()] { self->write_index(); });
+  }
+  const bool settled = written && !unindexed_ && !indexing_;
+  if (settled) flushing_ = false;
+  return {settled, settled && closed_, flight_ ? now - flight_->began : ServerClock::duration()};
+}
+
+std::optional<ChainEnd> ChainWriter::end() const {
+  const std::lock_guard lock(mutex_);
+  return claimed_at_ != 0 && lost_.ok() ? std::optional(end_) : std::nullopt;
+}
+
+std::uint64_t ChainWriter::claimed_at() const {
+  const std::lock_guard lock(mutex_);
+  return lost_.ok() && !closed_ ? claimed_at_ : 0;
+}
+
+void ChainWriter::send_next() {
+  if (flight_ || !hurried_ || queue_.empty()) return;
+  cluster::Record record;
+  cluster::Head& head = *record.mutable_head() = end_.head;
+  const auto is_whole_entry = [](const Item& item, std::size_t room) {
+    return !item.summary && item.data.size() < room;
+  };
+  if (is_whole_entry(queue_.front(), kRecordBytes)) {
+    constexpr std::size_t kFramingBytes = 4;
+    for (std::size_t room = kRecordBytes; !queue_.empty() && is_whole_entry(queue_.front(), room); queue_.pop_front()) {
+      room -= std::min(room, queue_.front().data.size() + kFramingBytes);
+      head.set_bytes_since_cut(head.bytes_since_cut() + queue_.front().data.size());
+      record.add_entries(std::move(queue_.front().data));
+    }
+    head.set_last(head.last() + record.entries_size());
+    hurried_ = !queue_.empty();
+  } else {
+    take_part(record);
+  }
+  launch(std::move(record));
+}
+
+// The item stays in the queue until its last part has landed.
+void ChainWriter::take_part(cluster::Record& record) {
+  const Item& item = queue_.front();
+  cluster::Head& head = *record.mutable_head();
+  cluster::Record::Part& part = *record.mutable_part();
+  part.set_of_checkpoint(item.summary.has_value());
+  part.set_first(sent_of_front_ == 0);
+  part.set_data(item.data.substr(sent_of_front_, kRecordBytes));
+  sent_of_front_ += part.data().size();
+  part.set_last(sent_of_front_ == item.data.size());
+  if (part.first()) parts_.Clear();
+  if (!part.last()) return;
+  if (!part.of_checkpoint()) {
+    head.set_last(head.last() + 1);
+    return head.set_bytes_since_cut(head.bytes_since_cut() + item.data.size());
+  }
+  parts_.set_position(head.last());
+  head.clear_checkpoints();
+  *head.add_checkpoints() = parts_;
+  if (end_.head.checkpoints().empty()) return;
+  const cluster::Head::Checkpoint& older = *head.add_checkpoints() = end_.head.checkpoints(0);
+  // Each cut is chosen half an allowance before it is made, so that between a half and a whole is kept.
+  if (head.bytes_since_cut() >= context_.bytes_for_each_vehicle / 2 && !older.sequences().empty()) {
+    head.set_next_cut(older.sequences(0));
+    head.set_bytes_since_cut(0);
+  }
+}
+
+void ChainWriter::launch(cluster::Record record) {
+  record.set_previous(end_.place.counted);
+  auto bytes = std::make_shared<const std::string>(record.SerializeAsString());
+  record.clear_entries();
+  if (record.has_part()) record.mutable_part()->clear_data();
+  flight_ = {std::move(record), std::move(bytes), ServerClock::now()};
+  transmit();
+}
+
+std::string ChainWriter::write_name() const { return fmt::format("{}.{}", claim_, end_.place.counted); }
+
+void ChainWriter::transmit() {
+  read_back_at_ = ServerClock::now() + kAnnouncementPatience;
+  context_.sender.post([self = shared_from_this(), bytes = flight_->bytes, name = write_name(),
+                        seen = end_.place.seen] {
+    self->context_.jetstream.nats().publish(
+        self->subject_.subject, *bytes,
+        {{"Nats-Expected-Last-Subject-Sequence", std::to_string(seen)}, {kWriteHeader, name}}, self->announcements_);
+  });
+}
+
+// It hears announcements, the answers to writes, and claimants. Any of them may be another server's, or missing.
+void ChainWriter::hear(const NatsMessage& message) {
+  const std::lock_guard lock(mutex_);
+  if (!lost_.ok()) return;
+  if (!message.header(kYieldHeader).empty()) {
+    if (number_in(message, kYieldHeader) == claim_) lose(claimed_elsewhere());
+  } else if (message.header("Nats-Sequence").empty()) {
+    if (!flight_ || (!message.data().empty() && message.data().find("\"error\"") == std::string_view::npos)) return;
+    if (message.data().find("wrong last sequence") != std::string_view::npos) ++flight_->refusals;
+    read_back_at_ = ServerClock::now();
+  } else if (flight_ && message.header(kWriteHeader) == write_name() &&
+             number_in(message, "Nats-Last-Sequence") == end_.place.seen) {
+    read_back_at_.reset();
+    land(number_in(message, "Nats-Sequence"));
+  } else if (number_in(message, "Nats-Sequence") > end_.place.seen) {
+    read_back_at_ = ServerClock::now();
+  }
+}
+
+void ChainWriter::read_back() {
+  std::unique_lock lock(mutex_);
+  const std::uint64_t counted = end_.place.counted;
+  ChainPlace place = end_.place;
+  const bool was_flying = flight_.has_value();
+  if (!lost_.ok()) return;
+  lock.unlock();
+  const absl::StatusOr<std::optional<cluster::Record>> next = Chain(context_.jetstream, id_).next(place);
+  lock.lock();
+  reading_back_ = false;
+  if (!lost_.ok() || end_.place.counted != counted) return;
+  if (next.ok() && *next) {
+    if (!flight_ || (*next)->head().claim() != claim_) return lose(claimed_elsewhere());
+    end_.place.seen = place.seen;
+    return land(place.counted);
+  }
+  if (was_flying) ++context_.failed_writes;
+  if (absl::IsDataLoss(next.status())) return lose(next.status());
+  if (!next.ok()) {
+    read_back_at_ = ServerClock::now();
+    return;
+  }
+  if (!flight_) {
+    end_.place.seen = place.seen;
+  } else if (std::exchange(end_.place.seen, place.seen) == place.seen && flight_->refusals >= kMostRefusals) {
+    lose(absl::AbortedError("JetStream no longer has the end of its journal"));
+  } else {
+    transmit();
+  }
+}
+
+void ChainWriter::land(std::uint64_t sequence) {
+  const Flight flight = *std::exchange(flight_, std::nullopt);
+  const cluster::Head before = std::exchange(end_, {{sequence, sequence}, head_after(flight.record, sequence)}).head;
+  ++context_.commits;
+  context_.written_bytes += flight.bytes->size();
+  context_.commit_seconds += seconds_since(flight.began);
+  if (claimed_at_ == 0) {
+    claimed_at_ = sequence;
+    return claim_settled_.notify_all();
+  }
+  if (flight.record.has_part()) parts_.add_sequences(sequence);
+  if (flight.record.part().last()) {
+    if (std::optional<std::string>& summary = queue_.front().summary) {
+      unindexed_.emplace().set_id(id_);
+      unindexed_->set_summary(*std::move(summary));
+      unindexed_->set_checkpointed_unix_ms(std::chrono::system_clock::now().time_since_epoch() /
+                                           std::chrono::milliseconds(1));
+      retain(before);
+    }
+    queue_.pop_front();
+    sent_of_front_ = 0;
+    hurried_ = !queue_.empty();
+  }
+  if (listener_ && end_.head.last() > before.last()) listener_->stored(end_.head.last());
+  send_next();
+}
+
+// What fails here goes with the next cut, or with age.
+void ChainWriter::retain(const cluster::Head& before) {
+  const std::uint64_t cut = end_.head.next_cut() != before.next_cut() ? before.next_cut() : 0;
+  if (before.checkpoints_size() < 2) return;
+  context_.callers.post([&jetstream = context_.jetstream, subject = subject_, third = before.checkpoints(1), cut] {
+    for (const std::uint64_t sequence : third.sequences()) jetstream.remove(subject, sequence).IgnoreError();
+    jetstream.remove_before(subject, cut).IgnoreError();
+  });
+}
+
+void ChainWriter::write_index() {
+  const std::lock_guard index_lock(index_mutex_);
+  std::unique_lock lock(mutex_);
+  if (!lost_.ok()) return;
+  cluster::IndexEntry entry = *std::exchange(unindexed_, std::nullopt);
+  lock.unlock();
+  const absl::Status stored = context_.jetstream.store(context_.jetstream.index_of(id_), entry.SerializeAsString());
+  lock.lock();
+  indexing_ = false;
+  if (stored.ok()) {
+    index_at_ = ServerClock::now() + kIndexInterval;
+  } else if (!unindexed_) {
+    unindexed_ = std::move(entry);
+  }
+}
+
+void ChainWriter::lose(const absl::Status& why) {
+  if (!lost_.ok()) return;
+  lost_ = why;
+  queue_.clear();
+  flight_.reset();
+  if (listener_ && claimed_at_ != 0) listener_->lost(why);
+  listener_.reset();
+  claim_settled_.notify_all();
+}
+
+}  // namespace navd
