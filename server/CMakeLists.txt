@@ -7,10 +7,11 @@ find_library(PROMETHEUS_CORE prometheus-cpp-core REQUIRED)
 pkg_check_modules(Http REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd gnutls)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
-navd_sources(sources access app base fleet http metrics rpc storage)
+navd_sources(sources access app base dashboard fleet http metrics rpc storage)
 add_library(navd_server STATIC ${sources})
 target_link_libraries(navd_server PUBLIC navd_grpc Threads::Threads
                                   PRIVATE ${PROMETHEUS_CORE} PkgConfig::Http ${GRPC_REFLECTION} ${ROCKSDB} spdlog::spdlog yaml-cpp ZLIB::ZLIB)
+add_subdirectory(dashboard)
 
 # What the nodes of a cluster store and say to each other.
 pkg_check_modules(Nats REQUIRED IMPORTED_TARGET GLOBAL libnats)

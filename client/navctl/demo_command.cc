@@ -1,7 +1,7 @@
 // navctl demo: a simulated fleet that streams to a server in real time.
-#include <array>
 #include <chrono>
 #include <cstdio>
+#include <filesystem>
 #include <functional>
 #include <list>
 #include <thread>
@@ -9,7 +9,7 @@
 #include "client/formats/scenario_file.h"
 #include "client/library/gimbal_driver.h"
 #include "client/library/vehicle_client.h"
-#include "client/navctl/fleet_view.h"
+#include "client/navctl/command.h"
 #include "core/simulation/gimbal_sensor.h"
 #include "core/simulation/simulation.h"
 #include "proto/convert/config.h"
@@ -22,28 +22,61 @@ using namespace std::chrono_literals;
 constexpr double kDemoBatchS = 0.1;
 
 struct DemoArguments {
-  std::string server;
+  Connection server;
   double speed = 1;
   std::optional<double> duration_s;
   std::uint64_t seed = 1;
+  std::vector<std::string> scenarios;
 };
 
 struct DemoRole {
-  const char* id;
-  const char* scenario;
+  std::string id;
+  std::string scenario;
   const char* changes = "";
   const char* master = nullptr;
 };
 
-// After its last lap a vehicle stands, or keeps its course.
-constexpr std::array kDemoFleet = {
-    DemoRole{"aircraft", "star_aircraft", "repeat: 200"},
-    DemoRole{"canyon-car", "street_canyon", "repeat: 400"},
-    DemoRole{"car", "car", "repeat: 400"},
-    DemoRole{"ship", "ship_master", "repeat: 1000"},
-    DemoRole{"ship-camera", "ship_camera", "repeat: 1000", "ship"},
-    DemoRole{"ship-sonar", "ship_sonar", "repeat: 1000", "ship"},
-    DemoRole{"vessel", "rotating_vessel"},
+// A master and its slaves share one motion. Its early turn aligns them within a minute.
+constexpr const char* kDemoShip = R"(
+start: {lat_deg: 48.366, lon_deg: -4.492, heading_deg: 70}
+motion: [{duration_s: 8}, {duration_s: 36, turn_deg: 90, ramp_s: 5}, {duration_s: 20}]
+repeat: 4000)";
+
+// All are around the roadstead of Brest, so one map shows them. After its last lap a vehicle stands, or keeps its
+// course.
+const std::vector<DemoRole> kDemoFleet = {
+    DemoRole{"aircraft", "star_aircraft", R"(
+description: An aircraft loses GNSS after 20 s and carries on by the stars
+start: {lat_deg: 48.388, lon_deg: -4.497, height_m: 3000, heading_deg: 90, speed_m_s: 60}
+motion: [{duration_s: 10}, {duration_s: 70, turn_deg: 180, ramp_s: 5}]
+repeat: 3000
+sensors: {gnss: {outages: [{from_s: 20}]}})"},
+    DemoRole{"barge", "rotating_vessel", R"(
+description: A barge whose gimbal jams at first, and then waits to be resumed
+start: {lat_deg: 48.3785, lon_deg: -4.478}
+sensors: {gimbal: {outer: {jams: [{from_s: 18, to_s: 45}]}, inner: {jams: [{from_s: 18, to_s: 45}]}}})"},
+    DemoRole{"canyon-car", "street_canyon", R"(
+start: {lat_deg: 48.3905, lon_deg: -4.486, height_m: 100}
+motion: [{duration_s: 5}, {duration_s: 8, speed_m_s: 12}, {duration_s: 20}, {duration_s: 8, turn_deg: 90},
+         {duration_s: 8, speed_m_s: 0}]
+repeat: 4000
+sensors: {raw_gnss: {faults: [{from_s: 35, to_s: 70, step_m: 45}]}})"},
+    DemoRole{"car", "car", R"(
+start: {lat_deg: 48.386, lon_deg: -4.503, height_m: 90}
+motion: [{duration_s: 12}, {duration_s: 8, speed_m_s: 12}, {duration_s: 15}, {duration_s: 8, turn_deg: 90},
+         {duration_s: 8, speed_m_s: 0}]
+repeat: 4000)"},
+    DemoRole{"drone", "drone", R"(
+description: A drone whose accelerometers are far noisier than it says
+start: {lat_deg: 48.373, lon_deg: -4.474, height_m: 130}
+imu: {errors: {accel_noise_ug_per_sqrt_hz: 12000}}
+motion: [{duration_s: 3}, {duration_s: 5, speed_m_s: 10}, {duration_s: 20}, {duration_s: 6, turn_deg: 120},
+         {duration_s: 5, speed_m_s: 0}]
+repeat: 4000)"},
+    DemoRole{"ship", "ship_master", kDemoShip},
+    DemoRole{"ship-camera", "ship_camera", kDemoShip, "ship"},
+    DemoRole{"ship-sonar", "ship_sonar", kDemoShip, "ship"},
+    DemoRole{"vessel", "rotating_vessel", "start: {lat_deg: 48.375, lon_deg: -4.498}"},
 };
 
 struct DemoVehicle {
@@ -60,7 +93,7 @@ struct DemoVehicle {
   }
 };
 
-absl::StatusOr<DemoVehicle> launch(const DemoRole& role, const std::string& server, std::uint64_t seed) {
+absl::StatusOr<DemoVehicle> launch(const DemoRole& role, const Connection& server, std::uint64_t seed) {
   NAVD_ASSIGN_OR_RETURN(ScenarioFile file, load_scenario(role.scenario, role.changes));
   if (role.master != nullptr) file.scenario.sensors.erase("master");
   ClientOptions options{.server = server, .vehicle_id = role.id, .label = file.description, .state_rate_hz = 0};
@@ -99,12 +132,16 @@ absl::Status with_each(std::list<DemoVehicle>& fleet, const std::function<absl::
 }
 
 absl::Status run_demo(const DemoArguments& arguments) {
+  std::vector<DemoRole> roles = arguments.scenarios.empty() ? kDemoFleet : std::vector<DemoRole>();
+  for (const std::string& scenario : arguments.scenarios) {
+    roles.push_back({std::filesystem::path(scenario).stem(), scenario});
+  }
   std::list<DemoVehicle> fleet;
-  for (const DemoRole& role : kDemoFleet) {
+  for (const DemoRole& role : roles) {
     NAVD_ASSIGN_OR_RETURN(DemoVehicle vehicle, launch(role, arguments.server, arguments.seed + fleet.size()));
     fleet.push_back(std::move(vehicle));
   }
-  fmt::print("\nStreaming. Follow them with: navctl watch --server {}\n", arguments.server);
+  fmt::print("\nStreaming. Follow them with: navctl watch --server {}\n", arguments.server.address);
   std::fflush(stdout);
 
   const auto start = std::chrono::steady_clock::now();
@@ -122,7 +159,9 @@ absl::Status run_demo(const DemoArguments& arguments) {
 
 const CommandEntry kDemo("demo", "Stream a simulated fleet to a server in real time.", [](Command& command) {
   const auto arguments = std::make_shared<DemoArguments>();
-  add_server_option(command, &arguments->server);
+  add_connection_options(command, &arguments->server);
+  command.option("SCENARIO", &arguments->scenarios,
+                 "Built-in names or files, each a vehicle. Default: the demo fleet.");
   command.option("--speed", &arguments->speed, "Simulated seconds in each real one.").between(0.1, 1e4);
   command.option("--duration-s", &arguments->duration_s, "Stop after this much simulated time. Default: at Ctrl-C.")
       .between(0, 1e9);

@@ -217,9 +217,4 @@ std::string vehicle_details(const v1::Vehicle& vehicle) {
   return text;
 }
 
-void add_server_option(Command& command, std::string* server) {
-  *server = kDefaultServer;
-  command.option("--server", server, "Where navd listens.").value_name("HOST:PORT");
-}
-
 }  // namespace navd

@@ -21,7 +21,4 @@ std::string source_table(const v1::Vehicle& vehicle);
 // The controller's state on one line.
 std::string gimbal_line(const v1::GimbalReport& gimbal);
 
-// Adds --server, and gives `server` its default.
-void add_server_option(Command& command, std::string* server);
-
 }  // namespace navd

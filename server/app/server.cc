@@ -13,12 +13,6 @@
 namespace navd {
 namespace {
 
-constexpr const char* kFrontPage =
-    "navd, the navigation server. Follow its vehicles with: navctl watch\n\n"
-    "/metrics  Prometheus metrics\n"
-    "/healthz  200 while the process runs\n"
-    "/readyz   200 while it takes vehicles\n";
-
 int thread_count(const ServerSettings& settings) {
   return settings.threads > 0 ? settings.threads : std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
@@ -90,6 +84,7 @@ absl::Status Server::start() {
                            .most_memory_mb = settings_.max_rpc_memory_mb,
                            .patience = clock_span(settings_.grace_s / 2)};
   NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *access_, *fleet_, directory(), pool_));
+  dashboard_ = std::make_unique<Dashboard>(directory(), MapTiles{settings_.tile_url, settings_.tile_credit});
   NAVD_ASSIGN_OR_RETURN(http_, HttpServer::start(settings_.http, *access_, routes()));
   tidy_now_and_then();
   log_event(LogLevel::kInfo, "listening",
@@ -101,7 +96,8 @@ absl::Status Server::start() {
 
 HttpServer::Routes Server::routes() const {
   const auto metrics = [this](const HttpRequest&) {
-    const ServerLoad load{rpc_->navigate_streams(), rpc_->watch_streams(), pool_.waiting()};
+    const ServerLoad load{rpc_->navigate_streams(), rpc_->watch_streams(),       pool_.waiting(),
+                          thread_count(settings_),  dashboard_->history_bytes(), access_.get()};
     return HttpPage{render_metrics(*fleet_, load, settings_.metrics_vehicles), 200,
                     "text/plain; version=0.0.4; charset=utf-8"};
   };
@@ -109,10 +105,11 @@ HttpServer::Routes Server::routes() const {
     const absl::Status status = draining_ ? absl::UnavailableError("shutting down") : fleet_->storage_health();
     return status.ok() ? HttpPage{"ok\n"} : HttpPage{message_of(status) + "\n", 503};
   };
-  return {{"GET", "/", Need::kNothing, [](const HttpRequest&) { return HttpPage{kFrontPage}; }},
-          {"GET", "/metrics", Need::kRead, metrics},
-          {"GET", "/healthz", Need::kNothing, [](const HttpRequest&) { return HttpPage{"ok\n"}; }},
-          {"GET", "/readyz", Need::kNothing, ready}};
+  HttpServer::Routes routes = dashboard_->routes();
+  routes.push_back({"GET", "/metrics", Need::kRead, metrics});
+  routes.push_back({"GET", "/healthz", Need::kNothing, [](const HttpRequest&) { return HttpPage{"ok\n"}; }});
+  routes.push_back({"GET", "/readyz", Need::kNothing, ready});
+  return routes;
 }
 
 void Server::tidy_now_and_then() {

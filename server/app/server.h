@@ -6,6 +6,7 @@
 
 #include "server/access/access.h"
 #include "server/app/settings.h"
+#include "server/dashboard/dashboard.h"
 #include "server/fleet/fleet.h"
 #include "server/http/http_server.h"
 #include "server/rpc/rpc_server.h"
@@ -35,6 +36,7 @@ class Server {
   WorkerPool pool_;
   std::atomic<bool> draining_ = false;
   std::unique_ptr<RpcServer> rpc_;
+  std::unique_ptr<Dashboard> dashboard_;
   std::unique_ptr<HttpServer> http_;
 };
 

@@ -3,6 +3,7 @@
 
 #include <prometheus/metric_family.h>
 
+#include <cstdint>
 #include <map>
 #include <string>
 #include <vector>
@@ -15,6 +16,9 @@ class MetricSet {
 
   // Names get the prefix "navd_". The type is counter if the name ends in "_total", and otherwise gauge.
   void add(const std::string& name, const char* help, double value, Labels labels = {});
+  void add_count(const std::string& name, const char* help, std::uint64_t count, Labels labels = {}) {
+    add(name, help, static_cast<double>(count), std::move(labels));
+  }
   void add_histogram(const std::string& name, const char* help, prometheus::ClientMetric histogram);
 
   // In Prometheus's text format.

@@ -52,9 +52,12 @@ void add_source(const v1::SourceStatus& source, const VehicleSeries& add) {
 
 void add_health(const v1::Health& health, const VehicleSeries& add) {
   add.which("health_level", "The overall health.", "level", health.level());
-  std::map<std::string, int> reasons;
-  for (const v1::HealthReason& reason : health.reasons()) ++reasons[reason.code()];
-  for (const auto& [code, count] : reasons) add("health_reasons", "Findings by their code.", count, {{"code", code}});
+  std::map<std::pair<std::string, v1::HealthLevel>, int> reasons;
+  for (const v1::HealthReason& reason : health.reasons()) ++reasons[{reason.code(), reason.level()}];
+  for (const auto& [kind, count] : reasons) {
+    add("health_reasons", "Findings by their code and level.", count,
+        {{"code", kind.first}, {"level", short_name(kind.second)}});
+  }
   for (const v1::Advice& advice : health.advice()) {
     add("health_advice", "What isn't observable, and the manoeuvre that helps most.", 1,
         {{"subject", advice.subject()},
@@ -122,10 +125,12 @@ void add_gimbal(const v1::GimbalReport& gimbal, const VehicleSeries& add) {
 
 }  // namespace
 
-void add_vehicle_metrics(const v1::Vehicle& vehicle, MetricSet& metrics) {
+void add_vehicle_metrics(const VehicleView& view, MetricSet& metrics) {
+  const v1::Vehicle& vehicle = *view.report;
   const VehicleSeries add{vehicle.id(), metrics};
   add("vehicle_connected", "1 if the vehicle has a stream open.", vehicle.connected());
-  add("vehicle_silent_seconds", "Time since the vehicle's last message.", vehicle.silent_s());
+  add("vehicle_silent_seconds", "Time since the vehicle's last message.", view.silent_s);
+  if (vehicle.idle()) return;
   add_state(vehicle.state(), add);
   for (const v1::SourceStatus& source : vehicle.sources()) add_source(source, add);
   if (vehicle.has_health()) add_health(vehicle.health(), add);
