@@ -15,7 +15,7 @@ endforeach()
 configure_file(scenarios/built_in.cc.in built_in_scenarios.cc @ONLY)
 
 # Tables and simulated sensors join by a constant in their own file, which the linker would otherwise leave out.
-navd_sources(sources formats)
+navd_sources(sources formats report)
 add_library(navd_formats_archive STATIC ${sources} built_in_scenarios.cc)
 target_link_libraries(navd_formats_archive PUBLIC navd_core navd_proto absl::strings yaml-cpp ZLIB::ZLIB)
 add_library(navd_formats INTERFACE)

@@ -56,7 +56,7 @@ void LineReader::refill() {
   std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
   end_ -= begin_;
   begin_ = 0;
-  const absl::StatusOr<std::size_t> count = file_->read(std::span(buffer_).subspan(end_));
+  const absl::StatusOr<std::size_t> count = file_.read(std::span(buffer_).subspan(end_));
   damage_ = count.status();
   end_ += count.value_or(0);
   drained_ = count.value_or(0) == 0;

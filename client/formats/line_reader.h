@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -16,13 +15,6 @@ class LineReader {
  public:
   static absl::StatusOr<LineReader> open(const std::filesystem::path& path);
 
-  // For lines that come from elsewhere, through `put`.
-  explicit LineReader(std::string name) : name_(std::move(name)), drained_(true) {}
-  void put(std::string_view line) {
-    line_ = line;
-    ++line_number_;
-  }
-
   // Moves to the next line, and is false at the end. An error (damaged gzip data, a binary file, a line longer than
   // kMaxLineBytes) has the code kDataLoss and ends the file.
   absl::StatusOr<bool> next();
@@ -33,19 +25,18 @@ class LineReader {
   // Without its LF, CRLF or CR, and without a byte-order mark. It lasts until `next`.
   [[nodiscard]] std::string_view line() const { return line_; }
   [[nodiscard]] std::int64_t line_number() const { return line_number_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
-  [[nodiscard]] double progress() const { return file_ ? file_->progress() : 0; }
+  [[nodiscard]] const std::string& name() const { return file_.name(); }
+  [[nodiscard]] double progress() const { return file_.progress(); }
 
   // "file:line", to start a message with.
   [[nodiscard]] std::string where() const { return fmt::format("{}:{}", name(), line_number_); }
 
  private:
-  explicit LineReader(TextFile file) : name_(file.name()), file_(std::move(file)), buffer_(2 * kMaxLineBytes) {}
+  explicit LineReader(TextFile file) : file_(std::move(file)), buffer_(2 * kMaxLineBytes) {}
   void refill();
   absl::Status give_up(absl::Status error);
 
-  std::string name_;
-  std::optional<TextFile> file_;
+  TextFile file_;
   absl::Status damage_;  // Met beyond what has been read.
   std::vector<char> buffer_;
   std::size_t begin_ = 0;  // The unread part of the buffer.

@@ -56,15 +56,6 @@ absl::StatusOr<TableReader> TableReader::open(const std::filesystem::path& path)
   return table;
 }
 
-absl::StatusOr<TableReader> TableReader::with_header(std::string name, std::string_view header) {
-  TableReader table((LineReader(std::move(name))));
-  table.lines_.put({});
-  std::optional<TableLayout> layout = find_layout(header);
-  if (!layout) return invalid("{}: '{}' doesn't name columns", table.lines_.name(), excerpt(header));
-  NAVD_RETURN_IF_ERROR(table.adopt(*std::move(layout)));
-  return table;
-}
-
 absl::Status TableReader::adopt(TableLayout layout) {
   separator_ = layout.separator;
   header_line_ = layout.header_line;
@@ -159,22 +150,11 @@ absl::StatusOr<std::optional<Columns3>> TableReader::optional_columns(std::strin
 }
 
 absl::StatusOr<bool> TableReader::next() {
-  while (true) {
+  do {
     NAVD_ASSIGN_OR_RETURN(const bool more, lines_.next());
     if (!more) return false;
-    if (absl::StatusOr<bool> is_row = split_row(); !is_row.ok() || *is_row) return is_row;
-  }
-}
-
-absl::StatusOr<bool> TableReader::put(std::string_view line) {
-  lines_.put(line);
-  return split_row();
-}
-
-absl::StatusOr<bool> TableReader::split_row() {
-  if (lines_.line().starts_with('#')) return false;
-  split_cells(lines_.line(), separator_, cells_);
-  if (std::ranges::all_of(cells_, &std::string_view::empty)) return false;
+    split_cells(lines_.line().starts_with('#') ? "" : lines_.line(), separator_, cells_);
+  } while (std::ranges::all_of(cells_, &std::string_view::empty));
   if (decimal_mark_ == 0) decimal_mark_ = decimal_mark_in(cells_);
   while (cells_.size() > names_.size() && cells_.back().empty()) cells_.pop_back();
   if (cells_.size() == names_.size()) return true;

@@ -24,11 +24,6 @@ class TableReader {
   // Reads the header.
   static absl::StatusOr<TableReader> open(const std::filesystem::path& path);
 
-  // For lines that come from elsewhere than a file. `put` takes the place of `next`, and is false for a line that is
-  // passed over. The line must last while its cells are read.
-  static absl::StatusOr<TableReader> with_header(std::string name, std::string_view header);
-  absl::StatusOr<bool> put(std::string_view line);
-
   // `name` is in lower case. The result stands for the column as read in the unit that `name` ends in. A column of the
   // right quantity without a unit that fits is an error: at once from `column`, and after `find` when it is read.
   [[nodiscard]] std::optional<int> find(std::string_view name) const;
@@ -73,7 +68,6 @@ class TableReader {
   static const ColumnUnit* wanted_unit(int column);
 
   absl::Status adopt(TableLayout layout);
-  absl::StatusOr<bool> split_row();
   [[nodiscard]] std::optional<int> minutes_beside(const ColumnName& name) const;
   [[nodiscard]] std::string unit_complaint(int column) const;
   [[nodiscard]] absl::StatusOr<std::string> with_decimal_point(int column) const;

@@ -26,6 +26,9 @@ class ReplayReport {
   [[nodiscard]] std::string summary(const v1::Vehicle& vehicle, const std::string& out) const;
   [[nodiscard]] std::string json_summary(const v1::Vehicle& vehicle) const;
 
+  // Of the first file that could be read only in part.
+  [[nodiscard]] const absl::Status& damage() const { return damage_; }
+
   // Bad rows fail only a strict replay. A damaged file, or a replay without any result, always fails.
   [[nodiscard]] absl::Status verdict(bool strict) const;
 

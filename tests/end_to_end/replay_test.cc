@@ -106,7 +106,7 @@ TEST_F(Replay, BadRowsAreNamedAndChangeNothing) {
   const std::string clean = read_file(out_);
   insert_line("imu.csv", 1000, "1457000009.985,0,0,oops,0,0,-9.8");
   insert_line("imu.csv", 2000, "1557000000,0,0,0,0,0,-9.8");
-  insert_line("gnss.csv", 30, "1457000013.7,95,11,570,1,1,1,,,,,,,");
+  insert_line("gnss.csv", 30, "1457000013.7,95,11,570,1,1,1" + std::string(13, ','));
   const Outcome outcome = replay({"--json"});
   EXPECT_EQ(outcome.code, 0);
   EXPECT_THAT(outcome.err, HasSubstr("imu.csv:1000: gyro_z_rad_s: 'oops' is not a finite number"));

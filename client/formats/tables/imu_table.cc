@@ -1,6 +1,8 @@
-#include "client/formats/tables/imu_table.h"
+// The `imu` table of a recording, as rates or as increments.
+#include "client/formats/recording_part.h"
 
 namespace navd {
+namespace {
 
 // A table with both is read for its increments, which lose nothing between samples.
 absl::StatusOr<RowReader> bind_imu(const TableReader& table) {
@@ -15,8 +17,6 @@ absl::StatusOr<RowReader> bind_imu(const TableReader& table) {
     return sample;
   };
 }
-
-namespace {
 
 std::string imu_header(const ImuSample& first) {
   return first.kind == ImuSample::Kind::kRates

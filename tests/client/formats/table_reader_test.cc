@@ -226,14 +226,6 @@ TEST(TableReader, SaysWhyAFileIsNoTable) {
               ElementsAre("1.0 2", "t.csv:3: the line is longer than 65536 bytes"));
 }
 
-TEST(TableReader, TakesLinesFromElsewhere) {
-  TableReader table = TableReader::with_header("port", "time_gps_s;height_cm").value();
-  EXPECT_FALSE(table.put("# a comment").value());
-  ASSERT_TRUE(table.put("1;2,5").value());
-  EXPECT_DOUBLE_EQ(table.number(table.column("height_m").value()).value(), 0.025);
-  EXPECT_THAT(message_of(table.put("1").status()), HasSubstr("port:4: the row has 1 cells"));
-}
-
 TEST(TableWriter, LabelsStayTextAndReadBack) {
   const ScratchFolder folder;
   const std::vector<std::string> labels = {"=1+1", "@SUM(A1)", "'-x", "a;=b", "say \"hi\", twice", "'plain"};

@@ -85,6 +85,20 @@ TEST(GnssTable, HeightAboveSeaLevelNeedsItsSeparation) {
   EXPECT_THAT(fixes_of(start + "height_m,geoid_separation_m\n"), ElementsAre(HasSubstr("or above sea level")));
 }
 
+TEST(GnssTable, KeepsWholeCovariances) {
+  GnssFix fix{.time_ns = kSecondNs, .velocity_ned_m_s = Vec3(1, 2, 3)};
+  fix.covariance_ned_m2 << 4, 1, -2, 1, 9, 0.5, -2, 0.5, 16;
+  fix.velocity_covariance_ned_m2_s2 << 0.01, 0.002, 0, 0.002, 0.04, 0, 0, 0, 100;
+  const ScratchFolder folder;
+  RecordingWriter writer = RecordingWriter::create(folder.path(), false).value();
+  ASSERT_TRUE(writer.write(fix).ok() && writer.close().ok());
+  folder.write("imu.csv", kImuHeader);
+  RecordingReader::Item item;
+  ASSERT_TRUE(RecordingReader::open({folder.path()})->next(item).value());
+  EXPECT_TRUE(std::get<GnssFix>(item.input).covariance_ned_m2.isApprox(fix.covariance_ned_m2));
+  EXPECT_TRUE(std::get<GnssFix>(item.input).velocity_covariance_ned_m2_s2.isApprox(fix.velocity_covariance_ned_m2_s2));
+}
+
 TEST(GnssTable, AnUnknownTimeScaleEndsTheFileAtOnce) {
   EXPECT_THAT(fixes_of("time,lat_deg,lon_deg,height_m,sigma_n_m,sigma_e_m,sigma_d_m\n1,0,0,0,1,1,1\n2,0,0,0,1,1,1\n"),
               ElementsAre(::testing::ContainsRegex("^DATA_LOSS.*could be GPS or Unix time")));
