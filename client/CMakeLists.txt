@@ -21,7 +21,11 @@ target_link_libraries(navd_formats_archive PUBLIC navd_core navd_proto absl::str
 add_library(navd_formats INTERFACE)
 target_link_libraries(navd_formats INTERFACE $<LINK_LIBRARY:WHOLE_ARCHIVE,navd_formats_archive>)
 
+navd_sources(sources stream load)
+add_library(navd_live STATIC ${sources})
+target_link_libraries(navd_live PUBLIC navd_client navd_formats)
+
 navd_sources(sources navctl)
 add_executable(navctl ${sources})
 target_compile_definitions(navctl PRIVATE NAVD_VERSION="${PROJECT_VERSION}")
-target_link_libraries(navctl PRIVATE navd_core navd_formats navd_client CLI11::CLI11)
+target_link_libraries(navctl PRIVATE navd_core navd_formats navd_client navd_live CLI11::CLI11)

@@ -102,7 +102,7 @@ class NmeaReader {
 // "$", the body, its checksum and CRLF.
 std::string nmea_sentence(std::string_view body);
 
-// RMC, GGA, GSA, GST, VTG, ZDA, HDT and PASHR for a state, as far as it is known. Nothing for a state without a time.
+// RMC, GGA, GSA, VTG, PASHR, HDT, GST and ZDA for a state, as far as it is known. Nothing for a state without a time.
 // With no geoid separation in `status`, the altitude is the ellipsoidal height and the separation zero.
 std::string nmea_sentences(const v1::State& state, const ReceiverStatus& status = {});
 

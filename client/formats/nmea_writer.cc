@@ -35,10 +35,10 @@ std::string nmea_attitude(const v1::Attitude& attitude, const std::string& time,
   const std::string heading = attitude.has_yaw_deg() ? nmea_direction(attitude.yaw_deg()) : "";
   const double tilt_sigma_deg = std::max(attitude.sigma_north_deg(), attitude.sigma_east_deg());
   const int aiding = quality == FixQuality::kRtkFixed ? 2 : quality == FixQuality::kDeadReckoning ? 0 : 1;
-  return (heading.empty() ? "" : nmea_sentence(fmt::format("GNHDT,{},T", heading))) +
-         nmea_sentence(fmt::format("PASHR,{},{},T,{:.2f},{:.2f},,{:.3f},{:.3f},{},{},1", time, heading,
+  return nmea_sentence(fmt::format("PASHR,{},{},T,{:.2f},{:.2f},,{:.3f},{:.3f},{},{},1", time, heading,
                                    attitude.roll_deg(), attitude.pitch_deg(), tilt_sigma_deg, tilt_sigma_deg,
-                                   heading.empty() ? "" : fmt::format("{:.3f}", attitude.sigma_down_deg()), aiding));
+                                   heading.empty() ? "" : fmt::format("{:.3f}", attitude.sigma_down_deg()), aiding)) +
+         (heading.empty() ? "" : nmea_sentence(fmt::format("GNHDT,{},T", heading)));
 }
 
 }  // namespace
@@ -74,12 +74,13 @@ std::string nmea_sentences(const v1::State& state, const ReceiverStatus& status)
                                     status.satellites ? fmt::format("{:02}", *status.satellites) : "",
                                     position.height_m() - separation_m, separation_m));
   text += nmea_sentence("GNGSA,A,3,,,,,,,,,,,,,,,");
-  text += nmea_sentence(fmt::format("GNGST,{},,,,,{:.3f},{:.3f},{:.3f}", time, shown_m(sigma.x()), shown_m(sigma.y()),
-                                    shown_m(sigma.z())));
   if (moving)
     text += nmea_sentence(fmt::format("GNVTG,{},T,,M,{},N,{:.3f},K,{}", course, knots, 3.6 * speed_m_s, mode));
-  text += nmea_sentence(fmt::format("GNZDA,{},{:02},{:02},{},00,00", time, utc.day, utc.month, utc.year));
+  // The order matters to gpsd 3.22, which garbles an HDT that follows GST without a PASHR between.
   if (state.has_attitude()) text += nmea_attitude(state.attitude(), time, status.quality);
+  text += nmea_sentence(fmt::format("GNGST,{},,,,,{:.3f},{:.3f},{:.3f}", time, shown_m(sigma.x()), shown_m(sigma.y()),
+                                    shown_m(sigma.z())));
+  text += nmea_sentence(fmt::format("GNZDA,{},{:02},{:02},{},00,00", time, utc.day, utc.month, utc.year));
   return text;
 }
 

@@ -1,0 +1,65 @@
+// navd_floor: the least that a gRPC server can do for navd's vehicles. It parses each batch and acknowledges it, on
+// gRPC's own threads. It listens on a free loopback port, prints the address, and runs until it is killed.
+#include <fmt/core.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <sys/resource.h>
+
+#include <cstdio>
+
+#include "navd/v1/navigation.grpc.pb.h"
+
+namespace navd {
+namespace {
+
+class Acknowledger final : public grpc::ServerBidiReactor<v1::NavigateRequest, v1::NavigateResponse> {
+ public:
+  Acknowledger() { StartRead(&request_); }
+
+  void OnReadDone(bool ok) override {
+    if (!ok) return Finish(grpc::Status::OK);
+    response_.Clear();
+    if (request_.has_hello()) response_.mutable_welcome()->set_next_sequence(1);
+    response_.set_sequence(request_.batch().sequence());
+    response_.set_acknowledged_sequence(request_.batch().sequence());
+    StartWrite(&response_);
+  }
+
+  void OnWriteDone(bool ok) override { return ok ? StartRead(&request_) : Finish(grpc::Status::OK); }
+  void OnDone() override { delete this; }
+
+ private:
+  v1::NavigateRequest request_;
+  v1::NavigateResponse response_;
+};
+
+class Floor final : public v1::Navigation::CallbackService {
+  grpc::ServerBidiReactor<v1::NavigateRequest, v1::NavigateResponse>* Navigate(grpc::CallbackServerContext*) override {
+    return new Acknowledger();
+  }
+};
+
+}  // namespace
+}  // namespace navd
+
+int main() {
+  rlimit files = {};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+
+  navd::Floor floor;
+  int port = 0;
+  grpc::ServerBuilder builder;
+  builder.AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port);
+  builder.RegisterService(&floor);
+  // As in navd: the probe would cost a ping for each batch.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
+  if (!server) return 1;
+  fmt::print("127.0.0.1:{}\n", port);
+  std::fflush(stdout);
+  server->Wait();
+  return 0;
+}
