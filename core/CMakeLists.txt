@@ -6,3 +6,4 @@ navd_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(navd_core STATIC ${sources})
 target_link_libraries(navd_core PUBLIC Eigen3::Eigen absl::status absl::statusor fmt::fmt
                                        PkgConfig::GeographicLib PkgConfig::Erfa)
+target_compile_options(navd_core PRIVATE $<$<BOOL:${NAVD_SANITIZE}>:-O1>)
