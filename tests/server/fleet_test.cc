@@ -8,6 +8,7 @@
 #include "server/fleet/watcher.h"
 #include "server/metrics/metrics.h"
 #include "tests/server/kept_link.h"
+#include "tests/support/heap.h"
 
 namespace navd::testing {
 namespace {
