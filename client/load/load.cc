@@ -1,5 +1,6 @@
 #include "client/load/load.h"
 
+#include <grpcpp/channel.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <sys/resource.h>
 
