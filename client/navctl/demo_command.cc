@@ -61,7 +61,8 @@ motion: [{duration_s: 5}, {duration_s: 8, speed_m_s: 12}, {duration_s: 20}, {dur
          {duration_s: 8, speed_m_s: 0}]
 repeat: 4000
 sensors: {raw_gnss: {faults: [{from_s: 35, to_s: 70, step_m: 45}]}})"},
-    DemoRole{"car", "car", R"(
+    DemoRole{"car", "equipped_car", R"(
+description: A car with GNSS fixes, a wheel sensor, a radar, two antennas, a magnetometer and a barometer
 start: {lat_deg: 48.386, lon_deg: -4.503, height_m: 90}
 motion: [{duration_s: 12}, {duration_s: 8, speed_m_s: 12}, {duration_s: 15}, {duration_s: 8, turn_deg: 90},
          {duration_s: 8, speed_m_s: 0}]

@@ -34,6 +34,7 @@ services:
     environment:
       GF_ANALYTICS_REPORTING_ENABLED: "false"
       GF_AUTH_ANONYMOUS_ENABLED: "true"
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/provisioning/dashboards/navd.json
     ports: ["127.0.0.1:3000:3000"]
     tmpfs: [/tmp]
     volumes: ["../grafana:/etc/grafana/provisioning:ro", "grafana:/var/lib/grafana"]

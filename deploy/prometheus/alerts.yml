@@ -14,8 +14,8 @@ groups:
 
       - alert: NavdVehicleCoasting
         expr: >
-          min by (vehicle) (
-            navd_source_overdue{source=~"gnss_position|pseudorange|master_velocity|star_altitude|star_fix"}) == 1
+          min by (vehicle) (navd_source_overdue{
+            source=~"gnss_position|pseudorange|master_position|master_velocity|star_altitude|star_fix"}) == 1
           unless vehicle:navd_silent_seconds:min > 30
         for: 1m
         labels: {severity: warning}

@@ -23,6 +23,7 @@ tests:
     input_series:
       - {series: 'navd_source_overdue{vehicle="lost",source="gnss_position"}', values: 0 1 1 1}
       - {series: 'navd_source_overdue{vehicle="lost",source="no_sideslip"}', values: 0x3}
+      - {series: 'navd_source_overdue{vehicle="lost",source="wheel_speed"}', values: 0x3}
       - {series: 'navd_source_overdue{vehicle="stars",source="gnss_position"}', values: 1x3}
       - {series: 'navd_source_overdue{vehicle="stars",source="star_altitude"}', values: 0x3}
       - {series: 'navd_source_overdue{vehicle="tunnel",source="pseudorange"}', values: 0 1 0 1}

@@ -84,6 +84,7 @@ std::string row_json(const VehicleView& view) {
   row["label"] = vehicle.label();
   row["connected"] = vehicle.connected();
   row["silent_s"] = std::round(view.silent_s * 10) / 10;
+  row["sequence"] = vehicle.last_sequence();
   row["stage"] = short_name(state.stage());
   row["methods"] = methods_of(vehicle);
   if (vehicle.has_health()) row["level"] = short_name(vehicle.health().level());

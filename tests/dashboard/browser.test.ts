@@ -12,6 +12,7 @@ import { geometryTests } from "./geometry";
 import { eventually, Navd, PATIENCE_MS, work } from "./harness";
 
 const MARKUP = `<img src=x onerror="document.title='run'"><script>alert(1)</script><b>&amp;"'</b>`;
+const SCREENSHOTS = process.env.NAVD_SCREENSHOTS;
 const DESKTOP = { width: 1360, height: 800 };
 const PHONE = { width: 380, height: 760 };
 // Each view, and something that only it shows.
@@ -48,12 +49,40 @@ async function signIn(token: string): Promise<void> {
   await page.keyboard.press("Enter");
 }
 
+/** Returns the CPU time of the page's thread for each frame, in ms. Without a GPU, that includes filling the pixels. */
+async function dragMap(): Promise<number> {
+  const frames = 40;
+  const tools = await page.context().newCDPSession(page);
+  await tools.send("Performance.enable");
+  const cpu_s = async (): Promise<number> =>
+    (await tools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime")?.value ?? NaN;
+  const box = await card("Map").boundingBox();
+  assert.ok(box);
+  await page.mouse.move(box.x + 100, box.y + 100);
+  await page.mouse.down();
+  const before_s = await cpu_s();
+  for (let i = 1; i <= frames; ++i) {
+    await page.mouse.move(box.x + 104 + i, box.y + 100);
+    await page.evaluate(() => new Promise(requestAnimationFrame));
+  }
+  const spent_s = (await cpu_s()) - before_s;
+  await page.mouse.up();
+  return (1000 * spent_s) / frames;
+}
+
 async function launch(): Promise<void> {
   await navd.start();
   browser = await chromium.launch({
     executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
     chromiumSandbox: false,
-    args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--disable-background-networking",
+      "--disable-component-update",
+      // There is no internet, as on a ship.
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
   });
   page = await browser.newPage({ viewport: DESKTOP, colorScheme: "light" });
   page.setDefaultTimeout(PATIENCE_MS);
@@ -80,7 +109,7 @@ function fleetTests(): void {
   });
 
   void it("lists the demo's four methods, with its faults first", async () => {
-    navd.demo("--speed", process.env.NAVD_SCREENSHOTS ? "1" : "6");
+    navd.demo("--speed", SCREENSHOTS ? "1" : "6");
     await row("barge").getByText("Gimbal fault").waitFor();
     await row("ship-sonar").getByText("Good").waitFor();
     assert.deepEqual(
@@ -131,10 +160,14 @@ function fleetTests(): void {
 }
 
 function vehicleTests(): void {
-  void it("has history in the first answer, and a picked correlation", async () => {
+  void it("has history in the first answer, calibrations in usual units, and a picked correlation", async () => {
     await open("vehicle/car/filter");
     const plot = await card("Position σ").getByRole("img", { name: /^Plot/ }).getAttribute("aria-label");
     assert.ok(Number(/of (\d+) samples/.exec(plot ?? "")?.[1]) >= 5, plot ?? "");
+    // The demo's wheel reads 2% too much, which shows once the car has driven.
+    await card("Calibrations")
+      .getByText(/^Wheel scale(1\.[89]|2\.[01])\d%/)
+      .waitFor();
     await page.getByRole("link", { name: "Covariance" }).click();
     await text("Strongest pairs").waitFor();
     await page.getByRole("application").focus();
@@ -154,9 +187,8 @@ function vehicleTests(): void {
         await page.locator("main").getByText(content).first().waitFor();
         assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), size.width, view);
         assert.doesNotMatch(await page.locator("main").innerText(), /NaN|undefined|null|\[object/, view);
-        const folder = process.env.NAVD_SCREENSHOTS;
-        if (folder)
-          await page.screenshot({ path: `${folder}/${name}-${view.replaceAll("/", "-")}.png`, fullPage: true });
+        const path = `${SCREENSHOTS ?? ""}/${name}-${view.replaceAll("/", "-") || "fleet"}.png`;
+        if (SCREENSHOTS) await page.screenshot({ path, fullPage: true });
       }
       assert.equal(await page.evaluate(() => getComputedStyle(document.body).colorScheme), colorScheme);
     }
@@ -236,6 +268,7 @@ function outageTests(): void {
     const vehicles = Array.from({ length: 1000 }, (_, i): FleetRow => ({
       id: `car-${i}`,
       label: "",
+      sequence: 1,
       stage: "navigating",
       methods: ["GNSS"],
       connected: true,
@@ -261,17 +294,10 @@ function outageTests(): void {
     await page.getByLabel("Vehicles in view: 1", { exact: true }).waitFor();
     await press("1,000 All");
 
-    const times_ms: number[] = [];
-    for (let i = 0; i < 15; ++i) {
-      await row(`car-${i}`).getByRole("link").focus();
-      times_ms.push(
-        await page.evaluate(async () => {
-          await new Promise(requestAnimationFrame);
-          return performance.getEntriesByName("map")[0]?.duration ?? NaN;
-        }),
-      );
-    }
-    test.diagnostic(`median time to draw 1,000 vehicles: ${times_ms.sort((a, b) => a - b)[7]?.toFixed(1) ?? ""} ms`);
+    await page.getByLabel("Vehicles in view: 1000").waitFor();
+    if (SCREENSHOTS) await page.screenshot({ path: `${SCREENSHOTS}/thousand.png` });
+    test.diagnostic(`CPU time of the page for a frame of dragging 1,000 vehicles: ${(await dragMap()).toFixed(1)} ms`);
+    assert.equal(await page.getByRole("button", { name: "Follow" }).getAttribute("aria-pressed"), "false");
   });
 }
 

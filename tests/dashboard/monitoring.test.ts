@@ -123,6 +123,17 @@ void describe("monitoring", () => {
     );
   });
 
+  void it("documents no metric that isn't served", async () => {
+    const page = readFileSync("../../docs/monitoring.md", "utf8");
+    const firstCells = namesIn(page.slice(page.indexOf("## Metrics")), /^\| (`.*?`) \|/gm).join();
+    const names = namesIn(firstCells, /`(\w+)`/g);
+    assert.ok(names.length > 50);
+    // Some come and go, as advice does, so Prometheus's memory is asked.
+    for (const name of names) {
+      await eventually(name, () => hasData(`last_over_time({__name__=~"navd_${name}(_sum)?"}[1h])`));
+    }
+  });
+
   void it("still tells of vehicles that don't come back after a restart, within its bound on series", async () => {
     await navd.stop();
     await navd.start("--metrics-vehicles", "2");

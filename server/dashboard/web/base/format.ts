@@ -2,6 +2,7 @@
 
 export const UNKNOWN = "–";
 export const DEGREE = Math.PI / 180;
+const GRAVITY_M_S2 = 9.80665;
 
 export function known(value: number | null | undefined): value is number {
   return Number.isFinite(value);
@@ -63,4 +64,22 @@ export function words(name: string, prefix = ""): string {
 
 export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** A sentence of the server's, with names such as "gnss_velocity" written as the tables write them. */
+export function prose(text: string): string {
+  return sentence(text.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => words(name)));
+}
+
+/** The unit in which people speak of a state, and how many of it make the SI unit that the server names. */
+export function usualUnit(state: string, siUnit: string): [unit: string, factor: number] {
+  if (siUnit === "1") return /^(gyro|accel)_/.test(state) ? ["ppm", 1e6] : ["%", 100];
+  const usual: Record<string, [string, number] | undefined> = {
+    rad: ["°", 1 / DEGREE],
+    "rad/s": state.startsWith("gyro_") ? ["°/h", 3600 / DEGREE] : ["°/s", 1 / DEGREE],
+    "m/s^2": state.startsWith("accel_") ? ["µg", 1e6 / GRAVITY_M_S2] : undefined,
+    "rad/(m/s^2)": ["°/g", GRAVITY_M_S2 / DEGREE],
+    s: ["ms", 1000],
+  };
+  return usual[siUnit] ?? [siUnit.replace("^2", "²"), 1];
 }

@@ -26,6 +26,8 @@ export interface Place {
 export interface FleetRow extends Condition {
   id: string;
   label: string;
+  /** Of its last batch. It falls when a new run starts. */
+  sequence: number;
   stage: string;
   methods: string[];
   finding?: string;

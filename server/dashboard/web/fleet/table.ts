@@ -1,6 +1,6 @@
 // The fleet's table: its columns, and how it is searched and sorted.
 import { type Child, h } from "../base/dom";
-import { fixed, known, sentence, short, words } from "../base/format";
+import { fixed, known, prose, short, words } from "../base/format";
 import { vehicleLink } from "../base/route";
 import { badge, silence, STATUSES, statusOf } from "../base/status";
 import type { FleetRow } from "../base/types";
@@ -20,7 +20,7 @@ function horizontalSigma({ place }: FleetRow): number | undefined {
 function findingOf(row: FleetRow): string {
   if (statusOf(row) === "silent") return silence(row);
   if (row.gimbal_fault !== undefined && row.level !== "bad") return `Gimbal fault: ${row.gimbal_fault}`;
-  return sentence(row.finding ?? words(row.stage));
+  return prose(row.finding ?? words(row.stage));
 }
 
 const HEALTH: Column = {
@@ -85,7 +85,7 @@ export function search(rows: FleetRow[], text: string): FleetRow[] {
   const terms = text.toLowerCase().split(/\s+/).filter(Boolean);
   if (terms.length === 0) return rows;
   return rows.filter((row) => {
-    const all = [row.id, row.label, statusOf(row), findingOf(row), ...row.methods].join(" ").toLowerCase();
+    const all = [row.id, row.label, statusOf(row), findingOf(row), row.finding, ...row.methods].join(" ").toLowerCase();
     return terms.every((term) => all.includes(term));
   });
 }

@@ -97,10 +97,12 @@ export class FleetView implements View {
     if (tracks) this.tracks = new Map(Object.entries(tracks).map(([id, places]) => [id, trackOf(places)]));
     [this.edition, this.age_s] = [answer.edition, answer.age_s];
     if (answer.vehicles) {
+      const sequences = new Map(this.rows?.map(({ id, sequence }) => [id, sequence]));
       this.rows = answer.vehicles;
       this.tracks = new Map(
-        answer.vehicles.map(({ id, place }) => {
-          const track = this.tracks?.get(id) ?? [];
+        answer.vehicles.map(({ id, place, sequence }) => {
+          // A new run may start anywhere, so no line joins it to the last.
+          const track = sequence < (sequences.get(id) ?? 0) ? [] : (this.tracks?.get(id) ?? []);
           if (place && extendTrack(track, [place.lat_deg, place.lon_deg]).length > TRACK_POINTS) track.shift();
           return [id, track];
         }),

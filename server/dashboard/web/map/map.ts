@@ -127,7 +127,6 @@ export class VehicleMap {
       this.frame = undefined;
       const { x: width, y: height } = this.map.getSize();
       if (width === 0 || height === 0) return;
-      const started = performance.now();
       const centre = this.map.containerPointToLatLng([width / 2, height / 2]);
       const bounds = this.map.getBounds();
       const scale = TILE_PIXELS * 2 ** this.map.getZoom();
@@ -141,9 +140,6 @@ export class VehicleMap {
         degrees: { south: bounds.getSouth(), north: bounds.getNorth(), west: bounds.getWest(), east: bounds.getEast() },
       }).paint(this.markers, Number(this.magnifier.value) || fitting, this.highlighted);
       this.canvas.setAttribute("aria-label", `Vehicles in view: ${this.inView.length}`);
-      // For the browser's profiler. Only the newest is kept.
-      performance.clearMeasures("map");
-      performance.measure("map", { start: started });
     });
   }
 

@@ -1,6 +1,6 @@
 // The tab of the whole covariance: a heat map of correlations, the strongest of them, and each state's sigma.
 import { clearedContext, h, show } from "../base/dom";
-import { fixed, short, words } from "../base/format";
+import { fixed, short, usualUnit, words } from "../base/format";
 import { colour } from "../base/theme";
 import type { Covariance } from "../base/types";
 import { card, note, table } from "../base/view";
@@ -62,7 +62,7 @@ class HeatMap {
       !covariance
         ? "There is no filter yet."
         : !this.picked
-          ? "Point at a cell, or use the arrow keys. A + is a positive correlation, and a − a negative one."
+          ? "Point at a cell, or use the arrow keys."
           : [
               `${pairName(covariance, ...this.picked)}: `,
               h("b", {}, fixed(correlation(covariance, ...this.picked), 3)),
@@ -148,12 +148,11 @@ function states(covariance: Covariance): HTMLElement {
   return table(
     "States",
     ["State", ">Estimate", ">σ", "Unit"],
-    covariance.names.map((name, i) => [
-      words(name),
-      i < NAVIGATION_STATES ? "" : short(covariance.estimates[i]),
-      short(sigmaOf(covariance, i)),
-      covariance.units[i],
-    ]),
+    covariance.names.map((name, i) => {
+      const [unit, factor] = usualUnit(name, covariance.units[i] ?? "");
+      const estimate = i < NAVIGATION_STATES ? "" : short(factor * (covariance.estimates[i] ?? NaN));
+      return [words(name), estimate, short(factor * sigmaOf(covariance, i)), unit];
+    }),
   );
 }
 
@@ -163,9 +162,10 @@ export const covarianceTab: Tab = {
   needsCovariance: true,
   open() {
     const heatMap = new HeatMap();
+    const key = h("div", { class: "heat-key note", "aria-hidden": "true" }, "−1", h("span"), "+1");
     const [pairs, list] = [h("div"), h("div", { class: "long" })];
     return {
-      cards: [card("Correlations", "half", heatMap.readout, heatMap.canvas), card("States", "half", pairs, list)],
+      cards: [card("Correlations", "half", heatMap.readout, heatMap.canvas, key), card("States", "half", pairs, list)],
       update({ vehicle: { covariance } }) {
         heatMap.draw(covariance);
         show(pairs, covariance && strongest(covariance));

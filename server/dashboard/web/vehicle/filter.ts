@@ -1,9 +1,15 @@
 // The tab of sigmas and biases over time, and of what else the filter has learnt of the sensors.
-import { h, show } from "../base/dom";
-import { sentence, short, words } from "../base/format";
-import { card, table } from "../base/view";
+import { type Child, h, show } from "../base/dom";
+import { sentence, short, usualUnit, words } from "../base/format";
+import type { Health } from "../base/types";
+import { card, facts } from "../base/view";
 import type { Tab } from "./panel";
 import { axesPlot } from "./plot";
+
+function calibration({ name, value, sigma, unit: siUnit }: Health["calibrations"][number]): [string, Child] {
+  const [unit, factor] = usualUnit(name, siUnit);
+  return [sentence(words(name)), [short(factor * value, unit), h("small", {}, ` ± ${short(factor * sigma, unit)}`)]];
+}
 
 export const filterTab: Tab = {
   key: "filter",
@@ -16,26 +22,13 @@ export const filterTab: Tab = {
       axesPlot("Gyro bias ± σ", "°/h", "gyro_bias", "bias", "half high"),
       axesPlot("Accelerometer bias ± σ", "µg", "accel_bias", "bias", "half high"),
     ];
-    const learnt = h("div");
-    const calibrations = card("Calibrations", "half", learnt);
+    const learnt = h("div", { class: "columns" });
+    const calibrations = card("Calibrations ± σ", "full", learnt);
     return {
       cards: [...plots.map((plot) => plot.card), calibrations],
       update({ history, vehicle: { health } }) {
         calibrations.hidden = !health?.calibrations.length;
-        show(
-          learnt,
-          health &&
-            table(
-              "Calibrations",
-              ["Of", ">Estimate", ">σ", "Unit"],
-              health.calibrations.map(({ name, value, sigma, unit }) => [
-                sentence(words(name)),
-                short(value),
-                short(sigma),
-                unit,
-              ]),
-            ),
-        );
+        show(learnt, health && facts(...health.calibrations.map(calibration)));
         for (const plot of plots) plot.update(history);
       },
       close() {

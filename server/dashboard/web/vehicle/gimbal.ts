@@ -28,7 +28,7 @@ function degrees(angle_rad: number | undefined): number | undefined {
 
 function axis(name: string, angle_rad: number | undefined): HTMLElement {
   const angle_deg = degrees(angle_rad);
-  return dial([`${name} `, h("b", {}, fixed(angle_deg, 1, "°"))], angle_deg, ["0", "90", "180", "−90"]);
+  return dial([`${name} `, h("b", {}, fixed(angle_deg, 1, "°"))], angle_deg, ["0", "90", "180", "270"]);
 }
 
 function progress(gimbal: GimbalReport): Child {
@@ -70,7 +70,7 @@ function controls(id: string): HTMLElement[] {
     const problem = await command("gimbal", { vehicle_id: id, action: `ACTION_${action}`, sequence });
     show(outcome, problem === undefined ? badge("good", `Accepted: ${words(action)}`) : badge("bad", problem));
   };
-  const input = h("input", { list: "sequences", required: true, placeholder: "best, or moves such as Az+Bz-" });
+  const input = h("input", { list: "sequences", required: true, placeholder: "best, or Az+By+…" });
   const form = h(
     "form",
     {},

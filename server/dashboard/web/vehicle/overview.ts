@@ -1,6 +1,6 @@
 // The first tab: attitude, speed and position, the findings, and the track.
 import { type Child, h, show } from "../base/dom";
-import { DEGREE, fixed, gpsTime, known, latitude, longitude, secondsOf, sentence, short, words } from "../base/format";
+import { DEGREE, fixed, gpsTime, known, latitude, longitude, prose, secondsOf, short, words } from "../base/format";
 import { badge, statusOf, statusOfLevel } from "../base/status";
 import type { State } from "../base/types";
 import { card, facts, note } from "../base/view";
@@ -65,9 +65,9 @@ function findings({ row, vehicle: { health, state, last_reset } }: Reading): Chi
     ...(row.gimbal_fault === undefined ? [] : [[badge("degraded"), `Gimbal fault: ${row.gimbal_fault}`]]),
     ...(health?.reasons ?? []).map(({ level, text }) => {
       const status = statusOfLevel(words(level, "HEALTH_LEVEL_"));
-      return [badge(status, status === "good" ? "Note" : undefined), sentence(text)];
+      return [badge(status, status === "good" ? "Note" : undefined), prose(text)];
     }),
-    ...(health?.advice ?? []).map(({ text }) => [h("span", { class: "chip" }, "Advice"), sentence(text)]),
+    ...(health?.advice ?? []).map(({ text }) => [h("span", { class: "chip" }, "Advice"), prose(text)]),
   ];
   return [
     items.length === 0

@@ -72,7 +72,7 @@ export function ago(offset_s: number): string {
 }
 
 function timeTicks(from_s: number, _to_s: number, pixels: number): { v: number; label: string }[] {
-  const least_s = (-from_s * 70) / pixels;
+  const least_s = (-from_s * 55) / pixels;
   const step_s = [5, 10, 15, 30, 60, 120].find((step) => step >= least_s) ?? 300 * Math.ceil(least_s / 300);
   return Array.from({ length: Math.floor(-from_s / step_s) + 1 }, (_, i) => ({
     v: -i * step_s,
@@ -185,11 +185,9 @@ export class Plot {
         },
       },
       logscale: log,
-
       fillAlpha: 0.1,
       axisLabelFontSize: 11,
       rightGap: 18,
-
       gridLineColor: colour("muted"),
       gridLineWidth: 0.15,
       axisLineColor: colour("border"),

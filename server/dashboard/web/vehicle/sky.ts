@@ -1,6 +1,6 @@
 // The tab of satellites and stars: where they stand, and what became of each.
 import { type Child, h, show, svg } from "../base/dom";
-import { duration, fixed, known, secondsOf, sentence, short, words } from "../base/format";
+import { duration, fixed, known, secondsOf, sentence, short, UNKNOWN, words } from "../base/format";
 import { badge, SHAPES, type Status } from "../base/status";
 import type { CelestialReport, GnssReport, Satellite, Vehicle } from "../base/types";
 import { card, facts, note, table } from "../base/view";
@@ -84,19 +84,21 @@ function satellites(gnss: GnssReport, vehicle: Vehicle): Child {
       ["PDOP", fixed(gnss.pdop, 1)],
       [
         "Protection level",
-        `${short(gnss.horizontal_protection_m, "m")} across, ${short(gnss.vertical_protection_m, "m")} in height`,
+        known(gnss.horizontal_protection_m)
+          ? `${short(gnss.horizontal_protection_m, "m")} across, ${short(gnss.vertical_protection_m, "m")} in height`
+          : UNKNOWN,
       ],
       ["Age of the epoch", age(vehicle, gnss.time_ns)],
     ),
     table(
       "Satellites",
-      ["Satellite", "Use", ">Elevation", ">Azimuth", ">C/N₀", ">Residual"],
+      ["Satellite", "Use", ">Elev.", ">Azim.", ">dB-Hz", ">Residual"],
       gnss.satellites.map((one) => [
         one.satellite,
         badge(statusOfUse(one), sentence(words(one.use, "SATELLITE_USE_"))),
         fixed(one.elevation_deg, 0, "°"),
         fixed(one.azimuth_deg, 0, "°"),
-        fixed(one.cn0_db_hz, 0, "dB-Hz"),
+        fixed(one.cn0_db_hz, 0),
         fixed(one.pseudorange_residual_m, 1, "m"),
       ]),
     ),

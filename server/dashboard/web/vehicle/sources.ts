@@ -1,6 +1,6 @@
 // The tab of what became of each source's measurements, and of their innovations against the gate.
 import { type Child, h, show } from "../base/dom";
-import { count, duration, fixed, known, sentence, words } from "../base/format";
+import { count, duration, fixed, known, prose, sentence, words } from "../base/format";
 import { badge } from "../base/status";
 import { FATES, type SourceHealth, type SourceStatus } from "../base/types";
 import { card, note, table } from "../base/view";
@@ -21,10 +21,14 @@ function sourceRow(source: SourceStatus, health: SourceHealth | undefined): Chil
   return [
     sentence(words(source.source)),
     verdict(source, health),
-    ...FATES.map((fate) => h("span", { class: source[fate] === "0" ? "note" : undefined }, count(source[fate]))),
-    duration(health?.since_fused_s),
     fixed(health?.nis, 2),
-    h("span", { class: "wraps" }, source.last_reason),
+    duration(health?.since_fused_s),
+    ...FATES.map((fate) => h("span", { class: source[fate] === "0" ? "note" : undefined }, count(source[fate]))),
+    // A refusal that is over must not read as a present fault.
+    source.last_reason !== "" &&
+      (source.last_fate === "FATE_FUSED"
+        ? h("span", { class: "wraps note" }, `Earlier: ${source.last_reason}`)
+        : h("span", { class: "wraps" }, prose(source.last_reason))),
   ];
 }
 
@@ -47,7 +51,7 @@ function innovationPlot(source: string): Plot {
         values: (history) => history.column(`gated.${source}`).map((gated) => (gated ? GATED_HEIGHT : null)),
       },
     ],
-  });
+  }, "third low");
 }
 
 export const sourcesTab: Tab = {
@@ -70,9 +74,9 @@ export const sourcesTab: Tab = {
                   [
                     "Source",
                     "Latest",
-                    ...FATES.map((fate) => `>${sentence(fate)}`),
-                    ">Since fused",
                     ">NIS",
+                    ">Since fused",
+                    ...FATES.map((fate) => `>${sentence(fate)}`),
                     "Last refusal",
                   ],
                   sources.map((source) =>

@@ -157,7 +157,6 @@ export class VehicleView implements View {
       this.closePanel();
       this.open = { tab, panel: tab.open(this.id, this.session) };
       this.cards.replaceChildren(...this.open.panel.cards);
-      this.tabs.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
     }
     this.open.panel.update(reading);
   }
