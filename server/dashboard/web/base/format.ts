@@ -59,7 +59,7 @@ export function words(name: string, prefix = ""): string {
     .slice(prefix.length)
     .toLowerCase()
     .replace(/_/g, " ")
-    .replace(/\b(gnss|imu|utc|ut1)\b/g, (letters) => letters.toUpperCase());
+    .replace(/\b(gnss|imu|utc|ut1|[a-z]\d\d)\b/g, (letters) => letters.toUpperCase());
 }
 
 export function sentence(text: string): string {

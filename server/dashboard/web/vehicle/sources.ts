@@ -33,25 +33,28 @@ function sourceRow(source: SourceStatus, health: SourceHealth | undefined): Chil
 }
 
 function innovationPlot(source: string): Plot {
-  return new Plot({
-    title: sentence(words(source)),
-    unit: "",
-    top: 1.35,
-    limitName: "gate",
-    series: [
-      {
-        label: "innovation / gate",
-        marks: "dots",
-        values: (history) =>
-          history.column(`gate_ratio.${source}`).map((ratio) => (known(ratio) && ratio <= 1 ? ratio : null)),
-      },
-      {
-        label: "gated",
-        marks: "crosses",
-        values: (history) => history.column(`gated.${source}`).map((gated) => (gated ? GATED_HEIGHT : null)),
-      },
-    ],
-  }, "third low");
+  return new Plot(
+    {
+      title: sentence(words(source)),
+      unit: "",
+      top: 1.35,
+      limitName: "gate",
+      series: [
+        {
+          label: "innovation / gate",
+          marks: "dots",
+          values: (history) =>
+            history.column(`gate_ratio.${source}`).map((ratio) => (known(ratio) && ratio <= 1 ? ratio : null)),
+        },
+        {
+          label: "gated",
+          marks: "crosses",
+          values: (history) => history.column(`gated.${source}`).map((gated) => (gated ? GATED_HEIGHT : null)),
+        },
+      ],
+    },
+    "third low",
+  );
 }
 
 export const sourcesTab: Tab = {
