@@ -37,4 +37,4 @@ def generate_messages() -> None:
 
 generate_messages()
 # Generated code needs a protobuf that is no older than its generator.
-setup(install_requires=["grpcio>=1.51", "numpy>=1.21", f"protobuf>={version('protobuf')}"])
+setup(install_requires=["grpcio>=1.51", "numpy>=1.23", f"protobuf>={version('protobuf')}"])

@@ -61,7 +61,8 @@ def draw_study(axes, title, fixes):
 
 def print_study(title, fixes):
     given = fixes[fixes.refusal.isna()]
-    print(f"{title}: least squares misses by over 100 km: {(fixes.miss_m > 1e5).sum()}; refused: {len(fixes) - len(given)}")
+    print(f"{title}: least squares misses by over 100 km: {(fixes.miss_m > 1e5).sum()}; "
+          f"refused: {len(fixes) - len(given)}")
     if len(given):
         print(f"  given: median {given.miss_m.median():.0f} m, 95% {given.miss_m.quantile(0.95):.0f} m, "
               f"worst {given.miss_m.max():.0f} m, mean NEES {given.nees.mean():.2f}")

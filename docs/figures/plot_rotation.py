@@ -7,10 +7,9 @@ import csv
 import sys
 from collections import defaultdict
 
-import matplotlib
-
-matplotlib.use("Agg")
 import matplotlib.pyplot as plt
+
+plt.switch_backend("Agg")
 
 
 def main(curves_path, picture_path):

@@ -83,6 +83,9 @@ class ClientTest(unittest.TestCase):
         self.assertIn(printed, page)
         self.assertIn("45.0", printed)
 
+    def test_it_is_the_installed_package_that_is_tested(self) -> None:
+        self.assertTrue(Path(navd.__file__).is_relative_to(sys.prefix), navd.__file__)
+
     def test_it_ships_its_types(self) -> None:
         for name in ("py.typed", "v1/state_pb2.pyi"):
             self.assertTrue((Path(navd.__file__).parent / name).exists(), name)
@@ -159,10 +162,15 @@ class ClientTest(unittest.TestCase):
             stand(vehicle, range(3, 4))
             vehicle.sync(PATIENCE_S)
 
-        config = v1.VehicleConfig(gimbal={})
+        config = v1.VehicleConfig(gimbal={"sequence": "published"})
         config.MergeFrom(CONFIG)
-        self.vehicle("ship", config).sync(PATIENCE_S)
-        self.assertTrue(fleet.command_gimbal("ship", "start", "published").sequence)
+        ship = self.vehicle("ship", config)
+        ship.sync(PATIENCE_S)
+        self.assertRaisesRegex(navd.NavdError, "no encoder reading", fleet.command_gimbal, "ship", "start")
+        ship.add(v1.GimbalAngles(time_ns=START_NS, servo={}))
+        ship.sync(PATIENCE_S)
+        self.assertEqual(fleet.command_gimbal("ship", "hold").state, v1.GimbalReport.STATE_HOLDING)
+        self.assertTrue(fleet.command_gimbal("ship", "set_sequence", "published").sequence)
 
     def test_bad_input_names_its_cause(self) -> None:
         self.serve()

@@ -72,7 +72,11 @@ class Connection:
     def error_of(self, error: grpc.RpcError) -> NavdError:
         code = error.code().name
         where = f"can't reach navd at {self.address}: " if code in ("UNAVAILABLE", "DEADLINE_EXCEEDED") else ""
-        return NavdError(code, where + (error.details() or ""))
+        details = error.details() or ""
+        # A server closes the socket without a word if the two disagree about TLS.
+        if details.startswith("failed to connect") and ("Socket closed" in details or "Connection reset" in details):
+            details += ". Does it ask for a client certificate?" if self._uses_tls() else ". Does it use TLS?"
+        return NavdError(code, where + details)
 
     def _uses_tls(self) -> bool:
         return bool(self.tls or self.ca_file or self.cert_file)
