@@ -83,6 +83,9 @@ v1::ExportInputResponse script_of(const std::string& scenario) {
   const Traffic traffic = traffic_of(load_scenario(scenario).value().scenario, 2.5);
   v1::ExportInputResponse script;
   *script.add_items()->mutable_start() = traffic.hello("a");
+  // The search for the best sequence would take most of the time.
+  v1::VehicleConfig& config = *script.mutable_items(0)->mutable_start()->mutable_config();
+  if (config.has_gimbal()) config.mutable_gimbal()->set_sequence("published");
   for (const v1::Batch& batch : traffic.batches(100)) *script.add_items()->mutable_batch() = batch;
   return script;
 }
@@ -113,8 +116,8 @@ TEST_P(WireProperty, ChangedFieldsAreRefusedByNameOrDoNoHarm) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Scenarios, WireProperty,
-                         ::testing::Values("car", "ship_camera", "transfer_flight", "star_aircraft", "celestial_flight",
-                                           "rotating_vessel", "street_canyon"),
+                         ::testing::Values("equipped_car", "ship_camera", "transfer_flight", "star_aircraft",
+                                           "celestial_flight", "rotating_vessel", "street_canyon"),
                          [](const auto& test) { return std::string(test.param); });
 
 // A seed that no longer parses, or is refused, would leave the fuzzer at the door.

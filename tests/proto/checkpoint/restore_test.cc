@@ -1,11 +1,9 @@
 #include <gmock/gmock.h>
 
-#include <cstdlib>
-#include <fstream>
 #include <random>
+#include <set>
 
 #include "tests/proto/checkpoint/runs.h"
-#include "tests/support/paths.h"
 
 namespace navd::testing {
 namespace {
@@ -26,13 +24,6 @@ std::string answer_bytes(Session& session, const v1::Batch& batch) {
 
 class Checkpoints : public ::testing::TestWithParam<int> {
  protected:
-  // As `load_and_use` takes it.
-  [[nodiscard]] std::string seed() const {
-    const std::unique_ptr<Session> session = Session::create(run_.config, 10).value();
-    for (std::size_t i = 0; i + kBatchesAfterSeed < run_.batches.size(); ++i) answer_bytes(*session, run_.batches[i]);
-    return static_cast<char>(GetParam()) + session->save();
-  }
-
   const StoredRun& run_ = stored_runs()[GetParam()];
   std::mt19937 random_{static_cast<unsigned>(GetParam())};
 };
@@ -62,7 +53,7 @@ TEST_P(Checkpoints, CarryOnBitForBitFromAnyPoint) {
 }
 
 TEST_P(Checkpoints, AreRefusedOrFitForUseWhateverIsDoneToThem) {
-  const std::string sound = seed();
+  const std::string sound = checkpoint_seed(GetParam());
   ASSERT_TRUE(load_and_use(sound).ok());
   int refused = 0;
   for (int trial = 0; trial < 200; ++trial) {
@@ -83,7 +74,30 @@ TEST_P(Checkpoints, AreRefusedOrFitForUseWhateverIsDoneToThem) {
   EXPECT_GT(refused, 40);
 }
 
-INSTANTIATE_TEST_SUITE_P(EachKind, Checkpoints, ::testing::Range(0, 7));
+INSTANTIATE_TEST_SUITE_P(EachKind, Checkpoints, ::testing::Range(0, 8));
+
+// Fault watches show only in reports, so those are compared all along.
+TEST(CheckpointOfAnEquippedCar, HoldsItsSensorsAndFaultWatchesAtEachSample) {
+  const StoredRun& run = *std::ranges::find(stored_runs(), "equipped", &StoredRun::name);
+  const std::unique_ptr<Session> unbroken = Session::create(run.config, 20).value();
+  std::unique_ptr<Session> restored = Session::create(run.config, 20).value();
+  std::set<std::string> findings;
+  v1::Vehicle report;
+  for (std::size_t i = 0; i < run.batches.size(); ++i) {
+    restored = Session::load(run.config, restored->save()).value();
+    ASSERT_TRUE(answer_bytes(*restored, run.batches[i]) == answer_bytes(*unbroken, run.batches[i])) << i;
+    if (i % 10 != 0) continue;
+    const std::string expected = report_bytes(*unbroken);
+    ASSERT_TRUE(report_bytes(*restored) == expected) << i;
+    ASSERT_TRUE(report.ParseFromString(expected));
+    for (const auto& reason : report.health().reasons()) findings.insert(reason.code());
+  }
+  EXPECT_THAT(findings, ::testing::IsSupersetOf({"imu_clipping", "imu_gap", "clock_offset"}));
+  for (const char* sensor : {"wheel_speed", "body_velocity", "dual_antenna", "magnetometer", "barometer"}) {
+    EXPECT_GT(source_of(report, sensor).fused(), 20) << sensor;
+  }
+  EXPECT_GT(source_of(report, "wheel_speed").unused(), 100);
+}
 
 TEST(CheckpointOfAGimbal, HoldsItsPlaceInTheSequenceAndSuitsNoOtherVehicle) {
   const StoredRun& run = *std::ranges::find(stored_runs(), "gimbal", &StoredRun::name);
