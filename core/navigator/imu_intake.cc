@@ -11,6 +11,7 @@ namespace {
 constexpr int kSamplesToBelieveJump = 3;
 constexpr int kStepsToKnowRate = 5;
 constexpr double kGapIntervals = 3.5;
+constexpr double kHighestImuRateHz = 20'000;  // It bounds the steps that the late-data window holds.
 
 }  // namespace
 
@@ -26,6 +27,10 @@ ImuIntake::Outcome ImuIntake::add(const ImuSample& sample) {
     return Outcome::kDuplicate;
   }
   if (span_ns < 0 || span_ns > max_gap_ns_) return check_jump(sample);
+  if (steps_ == kStepsToKnowRate && std::max(to_seconds(span_ns), usual_dt_s_) < 1 / kHighestImuRateHz) {
+    reason_ = fmt::format("samples come faster than the limit of {:g} a second", kHighestImuRateHz);
+    return Outcome::kRefused;
+  }
   jumped_samples_ = 0;
   make_step(mender_.mended(sample), to_seconds(span_ns));
   last_ns_ = sample.time_ns;

@@ -10,10 +10,13 @@ namespace {
 
 constexpr TimeNs kMostAheadNs = 10 * kSecondNs;
 constexpr std::size_t kMostWaiting = 2000;
+// This bounds the observations that the late-data window holds.
+constexpr std::int64_t kMostNearby = 1000;
+constexpr TimeNs kNearbyNs = kSecondNs / 20;
 // Snapshots are no closer than this, however short the window is.
 constexpr TimeNs kSnapshotSpacingNs = kSecondNs;
 // In steps run again.
-constexpr std::int64_t kReplayCreditPerStep = 100;
+constexpr std::int64_t kReplayCreditPerStep = 200;
 constexpr std::int64_t kMostReplayCredit = 50'000;
 constexpr std::int64_t kObservationCost = 5;
 constexpr std::int64_t kRewindCost = 10;
@@ -22,6 +25,22 @@ constexpr std::int64_t kRewindCost = 10;
 bool is_bulky(const Estimator& estimator) {
   constexpr int kManyStates = 32;
   return estimator.bank().searching() && estimator.bank().front().filter.size() >= kManyStates;
+}
+
+std::int64_t measurements_in(const Observation& observation) {
+  const auto* epoch = std::get_if<SharedEpoch>(&observation.reading);
+  const auto* sights = std::get_if<StarSights>(&observation.reading);
+  if (epoch != nullptr) return std::max<std::int64_t>(1, std::ssize((*epoch)->ranges));
+  return sights != nullptr ? std::ssize(sights->altitudes) : 1;
+}
+
+bool crowds(const Observation& observation, const std::vector<Observation>& held) {
+  std::int64_t count = measurements_in(observation);
+  for (auto near = std::ranges::lower_bound(held, observation.time_ns - kNearbyNs, {}, &Observation::time_ns);
+       near != held.end() && near->time_ns <= observation.time_ns + kNearbyNs; ++near) {
+    count += measurements_in(*near);
+  }
+  return count > kMostNearby;
 }
 
 auto order_of(const Observation& observation) { return std::pair(observation.time_ns, observation.reading.index()); }
@@ -178,6 +197,11 @@ std::optional<Timeline::Refusal> Timeline::add(Observation observation) {
   if (std::ranges::any_of(same_kind, [&](const Observation& other) { return repeats(observation, other); })) {
     return Refusal{Fate::kUnused, "a measurement with this time stamp came before"};
   }
+  if (crowds(observation, observations_)) {
+    return Refusal{Fate::kInvalid,
+                   fmt::format("the limit is {} measurements within {:g} s of a stamp, each satellite and star counted",
+                               kMostNearby, to_seconds(kNearbyNs))};
+  }
   const bool comes_last = static_cast<std::size_t>(same_kind.end() - observations_.begin()) >= applied_;
   const bool rewinds = running_ && (behind_ns > 0 || (behind_ns == 0 && !comes_last));
   if (rewinds && replay_credit_ <= 0) {
@@ -220,7 +244,10 @@ void Timeline::replay_for(TimeNs late_ns) {
       if (!estimator_.bank().searching()) take_snapshot(recent_);
     }
   }
-  replay_credit_ -= kRewindCost + kObservationCost * static_cast<std::int64_t>(applied_ - applied_before);
+  replay_credit_ -= kRewindCost;
+  for (std::size_t i = applied_before; i < applied_; ++i) {
+    replay_credit_ -= std::max(kObservationCost, measurements_in(observations_[i]) / 4);
+  }
 }
 
 void Timeline::check_stored(StoredCheck& check) const {
