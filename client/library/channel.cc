@@ -125,8 +125,10 @@ absl::Status from_grpc(const grpc::Status& status, const Connection& connection)
   if (message.starts_with("failed to connect")) {
     // gRPC wraps the system's own words in several layers, and says little of a handshake.
     message.erase(0, message.rfind(": ") + 2);
-    if (message.starts_with("Ssl handshake failed")) {
-      message = "the TLS handshake failed. Does it use TLS, with a certificate that this client trusts?";
+    if (message.starts_with("Ssl handshake failed") || message.find("SSL routines") != std::string::npos) {
+      message =
+          fmt::format("the TLS handshake failed ({}). Does it use TLS, with a certificate that this client trusts?",
+                      message.substr(message.rfind(':') + 1));
     } else if (message.starts_with("Socket closed") || message.starts_with("Connection reset")) {
       message += uses_tls(connection) ? ". Does it ask for a client certificate?" : ". Does it use TLS?";
     }

@@ -121,7 +121,7 @@ const std::vector<ServerSetting>& server_settings() {
   static const std::vector<ServerSetting> settings = {
       {"listen", "HOST:PORT", kDefaultServer, "Where to serve gRPC. Port 0 picks a free one.",
        host_and_port(&S::listen)},
-      {"http", "HOST:PORT", "127.0.0.1:7471", "Where to serve /metrics, /healthz and /readyz.",
+      {"http", "HOST:PORT", "127.0.0.1:7471", "Where to serve the dashboard, /metrics, /healthz and /readyz.",
        host_and_port(&S::http)},
       {"data_dir", "DIR", "", "Where input and sessions are stored. Without it, a restart forgets them.",
        any_text(&S::data_dir)},

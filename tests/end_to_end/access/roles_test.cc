@@ -1,10 +1,13 @@
 // Each call with each role, and what becomes of tokens while navd runs.
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <fstream>
 
+#include "server/dashboard/dashboard.h"
+#include "server/fleet/fleet.h"
 #include "tests/end_to_end/access/token_file.h"
 #include "tests/end_to_end/raw_call.h"
 #include "tests/support/traffic.h"
@@ -98,6 +101,15 @@ TEST_F(Roles, EachHttpCallWithEachRole) {
                                                          {"POST", "/api/gimbal", "UUDD+"},
                                                          {"POST", "/api/reset", "UUDD+"},
                                                          {"POST", "/api/delete", "UUDD+"}};
+  // By the dashboard's own list, so that a new route fails here until it has a row. Its files hold no data.
+  Fleet empty(FleetOptions{});
+  for (const HttpRoute& route : Dashboard(empty, {}).routes()) {
+    if (route.method == "GET" && !route.path.starts_with("/api/")) continue;
+    const auto is_its_row = [&](const auto& row) {
+      return row[0] == route.method && row[1].substr(0, row[1].find('?')) == route.path;
+    };
+    EXPECT_TRUE(std::ranges::any_of(table, is_its_row)) << route.path;
+  }
   for (const auto& [method, path, expected] : table) {
     std::string got;
     for (const std::string& token : holders()) {
@@ -110,8 +122,23 @@ TEST_F(Roles, EachHttpCallWithEachRole) {
     }
     EXPECT_EQ(got, expected) << method << " " << path;
   }
-  EXPECT_THAT(navd.err(),
-              ContainsRegex("event=operator_delete vehicle=car by=boss peer=127.0.0.1:[0-9]+ .*result=done"));
+  for (const std::string act : {"gimbal", "reset", "delete"}) {
+    EXPECT_THAT(navd.err(), ContainsRegex("event=operator_" + act + " vehicle=car by=boss peer=127.0.0.1:[0-9]+ "));
+  }
+}
+
+TEST_F(Roles, ALabelStaysTextAndTheDashboardOffersActsOnlyToAnOperator) {
+  v1::Hello hello = drone.hello("car");
+  hello.set_label("</script>\"\nforged 1\\");
+  ASSERT_TRUE(RawCall(navd, kNavigateCall, bearer(car)).ask(hello).has_welcome());
+  for (const char* path : {"/api/fleet", "/api/vehicle?id=car"}) {
+    const std::string page = navd.http(path, "GET", bearer(viewer));
+    EXPECT_THAT(page, HasSubstr("Content-Type: application/json"));
+    EXPECT_THAT(page, HasSubstr(R"(\"\nforged 1\\")")) << path;
+  }
+  EXPECT_THAT(navd.http("/metrics", "GET", bearer(viewer)) + navd.err(), Not(HasSubstr("\nforged")));
+  EXPECT_THAT(navd.http("/api/session", "GET", bearer(boss)), HasSubstr("true"));
+  EXPECT_THAT(navd.http("/api/session", "GET", bearer(viewer)), Not(HasSubstr("true")));
 }
 
 TEST_F(Roles, AVehicleWritesItsOwnIdAndFollowsItsOwnMasters) {
