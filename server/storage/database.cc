@@ -2,6 +2,7 @@
 
 #include <rocksdb/db.h>
 #include <rocksdb/utilities/checkpoint.h>
+#include <rocksdb/utilities/debug.h>
 
 #include <algorithm>
 #include <array>
@@ -30,13 +31,25 @@ class RocksLog final : public rocksdb::Logger {
   void Logv(const char* format, va_list arguments) override {
     std::array<char, 500> text{};
     std::vsnprintf(text.data(), text.size(), format, arguments);
-    log_event(LogLevel::kDebug, "rocksdb", {{"message", text.data()}});
+    // RocksDB opens with what precedes a torn or damaged record of its log, and tells of the rest only here.
+    const bool cut = std::string_view(text.data()).find(".log: dropping ") != std::string_view::npos;
+    log_event(cut ? LogLevel::kWarning : LogLevel::kDebug, cut ? "storage_log_cut" : "rocksdb",
+              {{"message", text.data()}});
   }
 };
 
-rocksdb::DBOptions database_options() {
+// Where its list of files is missing, RocksDB would start afresh and delete these.
+bool holds_data(const std::filesystem::path& folder) {
+  std::error_code missing;
+  return std::ranges::any_of(std::filesystem::directory_iterator(folder, missing), [](const auto& file) {
+    const std::filesystem::path kind = file.path().extension();
+    return kind == ".sst" || kind == ".blob" || kind == ".log";
+  });
+}
+
+rocksdb::DBOptions database_options(bool may_create) {
   rocksdb::DBOptions options;
-  options.create_if_missing = true;
+  options.create_if_missing = may_create;
   options.create_missing_column_families = true;
   options.max_total_wal_size = 64 << 20;  // Bounds the time to open after a crash.
   options.max_open_files = 256;
@@ -62,6 +75,21 @@ std::vector<rocksdb::ColumnFamilyDescriptor> table_options() {
   return {{rocksdb::kDefaultColumnFamilyName, index}, {"journal", journal}, {"checkpoints", checkpoints}};
 }
 
+// Compaction copies the values that it keeps, so one that is damaged would fail it, and all writes with it, for good.
+// The table's compactions are off until this has run.
+rocksdb::Status drop_damaged(rocksdb::DB& rocks, rocksdb::ColumnFamilyHandle* table) {
+  std::vector<rocksdb::KeyVersion> keys;
+  rocksdb::Status status = rocksdb::GetAllKeyVersions(&rocks, table, {}, {}, SIZE_MAX, &keys);
+  for (const rocksdb::KeyVersion& key : keys) {
+    std::string value;
+    if (status.ok() && rocks.Get({}, table, key.user_key, &value).IsCorruption()) {
+      status = rocks.Delete({}, table, key.user_key);
+    }
+  }
+  if (status.ok()) status = rocks.Flush({}, table);
+  return status.ok() ? rocks.EnableAutoCompaction({table}) : status;
+}
+
 }  // namespace
 
 Database::Database(std::filesystem::path path)
@@ -79,8 +107,13 @@ absl::Status Database::open() {
   const std::unique_lock lock(mutex_);
   close();
   rocksdb::DB* opened = nullptr;
-  const rocksdb::Status status = rocksdb::DB::Open(database_options(), path_, table_options(), &tables_, &opened);
+  const bool may_create = !std::exchange(tried_, true) && !holds_data(path_);
+  const bool mend = met_damage_.exchange(false);
+  std::vector<rocksdb::ColumnFamilyDescriptor> tables = table_options();
+  tables[static_cast<int>(Table::kCheckpoints)].options.disable_auto_compactions = mend;
+  rocksdb::Status status = rocksdb::DB::Open(database_options(may_create), path_, tables, &tables_, &opened);
   rocks_.reset(opened);
+  if (status.ok() && mend) status = drop_damaged(*rocks_, handle(Table::kCheckpoints));
   // Never DATA_LOSS, from which a reader would conclude that its own record is damaged.
   opened_ = status.ok() ? absl::OkStatus() : absl::UnavailableError(status.ToString());
   return opened_;
@@ -99,7 +132,9 @@ absl::Status Database::write(const std::vector<Change>& changes) {
   }
   rocksdb::WriteOptions options;
   options.sync = true;
-  return from_rocks(rocks_->Write(options, &batch));
+  const rocksdb::Status written = rocks_->Write(options, &batch);
+  if (written.IsCorruption()) met_damage_ = true;
+  return from_rocks(written);
 }
 
 absl::StatusOr<std::string> Database::get(Table table, const std::string& key) const {

@@ -36,7 +36,8 @@ class Database {
   explicit Database(std::filesystem::path path);
   ~Database();
 
-  // Also the way back from a failed write, after which RocksDB takes no more.
+  // Also the way back from a failed write, after which RocksDB takes no more. If that failed on damage, this erases the
+  // checkpoints that can't be read. Only the first call makes a database, and only where none has left data.
   absl::Status open();
 
   // All or nothing, and synced to the disk.
@@ -60,7 +61,9 @@ class Database {
 
   const std::filesystem::path path_;
   std::atomic<bool> stopping_ = false;
+  std::atomic<bool> met_damage_ = false;
   mutable std::shared_mutex mutex_;  // Exclusive only to open.
+  bool tried_ = false;
   std::unique_ptr<rocksdb::DB> rocks_;
   std::vector<rocksdb::ColumnFamilyHandle*> tables_;
   absl::Status opened_;

@@ -26,6 +26,7 @@ using Changes = std::vector<Database::Change>;
 
 constexpr std::size_t kNumberBytes = 8;
 constexpr JournalPosition kBeyondAll = UINT64_MAX;
+constexpr std::uint64_t kWorkingBytes = 200'000'000;  // For RocksDB's log, and files that wait for compaction.
 
 // Big-endian, so that keys sort as numbers do.
 std::string with_number(std::string text, std::uint64_t number) {
@@ -90,6 +91,7 @@ class RocksStore final : public Store {
       return true;
     };
     NAVD_RETURN_IF_ERROR(prefixed(where, database_.scan(Table::kIndex, "s", "t", note)));
+    warn_of_small_disk();
     upkeep_.post([this] { keep_up(); });
     return absl::OkStatus();
   }
@@ -268,6 +270,18 @@ class RocksStore final : public Store {
   [[nodiscard]] std::vector<JournalSegment> newest(const std::string& id) const {
     const std::lock_guard lock(mutex_);
     return segments_.newest(id);
+  }
+
+  // Retention needs to write, so it must set in before the disk is full.
+  void warn_of_small_disk() const {
+    std::error_code error;
+    const std::uint64_t room = std::filesystem::space(path_, error).available + counts().bytes;
+    const std::uint64_t needed = retention_.bytes + retention_.bytes / 3 + kWorkingBytes;
+    if (error || room >= needed) return;
+    log_event(LogLevel::kWarning, "disk_too_small",
+              {{"room_mb", std::to_string(room / 1'000'000)},
+               {"needed_mb", std::to_string(needed / 1'000'000)},
+               {"advice", "lower --retain-mb, or the disk may fill before old input is removed"}});
   }
 
   void keep_up() {

@@ -1,4 +1,5 @@
 // The contract of a store, and what only the one on RocksDB does.
+#include "server/base/log.h"
 #include "server/storage/rocks_store.h"
 #include "tests/server/memory_store.h"
 #include "tests/server/store_suite.h"
@@ -48,6 +49,29 @@ class RocksFolder : public ::testing::Test {
       if (i % 10 == 0) claim.journal->checkpoint(fmt::format("state {:1000}", i), "");
     }
     ASSERT_TRUE(store.flush().ok());
+  }
+
+  // In the one file of this kind that has the text.
+  void flip_a_bit(const std::string& extension, const std::string& text) const {
+    int flipped = 0;
+    for (auto& [path, bytes] : files()) {
+      const std::size_t found = path.ends_with(extension) ? bytes.find(text) : std::string::npos;
+      if (found == std::string::npos) continue;
+      bytes[found] ^= 1;
+      folder.write(std::filesystem::relative(path, folder.path()), bytes);
+      ++flipped;
+    }
+    ASSERT_EQ(flipped, 1);
+  }
+
+  // Opening also moves the contents of RocksDB's log into files.
+  [[nodiscard]] std::string log_of_opening(const Retention& retention = {.bytes = 10'000'000}) const {
+    set_log_level(LogLevel::kWarning);
+    ::testing::internal::CaptureStderr();
+    const absl::Status opened = open_rocks_store(folder.path(), retention).status();
+    std::string log = ::testing::internal::GetCapturedStderr();
+    EXPECT_EQ(message_of(opened), "");
+    return log;
   }
 
   static bool comes_true(const std::function<bool()>& holds) {
@@ -105,21 +129,69 @@ TEST_F(RocksFolder, RetentionByAgeSparesWhatRecoveryNeeds) {
 
 TEST_F(RocksFolder, ABitFlipOnTheDiskIsDataLossAndNoWorse) {
   write_segments(*open_rocks_store(folder.path(), {}).value(), "a", 2);
-  ASSERT_TRUE(open_rocks_store(folder.path(), {}).ok());  // Moves the log's contents into files.
-  int flipped = 0;
-  for (auto& [path, bytes] : files()) {
-    const std::size_t found =
-        path.ends_with(".blob") ? bytes.find(fmt::format("state {:1000}", 20)) : std::string::npos;
-    if (found == std::string::npos) continue;
-    bytes[found] ^= 1;
-    folder.write(std::filesystem::relative(path, folder.path()), bytes);
-    ++flipped;
-  }
-  ASSERT_EQ(flipped, 1);
+  EXPECT_EQ(log_of_opening(), "");
+  flip_a_bit(".blob", fmt::format("state {:1000}", 20));
   const std::unique_ptr<Store> store = open_rocks_store(folder.path(), {}).value();
   EXPECT_TRUE(absl::IsDataLoss(store->read_checkpoint("a", 20).status()));
   EXPECT_TRUE(store->read_checkpoint("a", 10).ok());
   write_segments(*store, "a", 1);
+}
+
+TEST_F(RocksFolder, AnIdleVehiclesDamagedCheckpointDoesNotStopTheOthersForGood) {
+  write_segments(*open_rocks_store(folder.path(), {}).value(), "idle", 2);
+  EXPECT_EQ(log_of_opening(), "");
+  flip_a_bit(".blob", fmt::format("state {:1000}", 20));
+  // Each backup makes a file, and so leads up to a compaction that meets the damage.
+  const std::unique_ptr<Store> store = open_rocks_store(folder.path(), {}).value();
+  const HeardClaim busy(*store, "busy");
+  const HeardClaim other(*store, "other");
+  for (JournalPosition round = 1; !absl::IsNotFound(store->read_checkpoint("idle", 20).status()); ++round) {
+    ASSERT_LT(round, 30);
+    for (const HeardClaim* claim : {&busy, &other}) {
+      claim->journal->append("entry");
+      claim->journal->checkpoint(std::string(1000, 's'), "");
+    }
+    ASSERT_TRUE(other.news->reaches(round));
+    store->back_up().IgnoreError();
+  }
+  ASSERT_TRUE(comes_true([&] { return store->flush().ok(); }));
+  const std::uint64_t failures = store->counts().failed_writes;
+  for (int round = 0; round < 5; ++round) {
+    write_segments(*store, "other", 1);
+    EXPECT_EQ(message_of(store->back_up().status()), "");
+  }
+  EXPECT_EQ(store->counts().failed_writes, failures);
+  EXPECT_TRUE(store->read_checkpoint("idle", 10).ok());
+}
+
+TEST_F(RocksFolder, DamageToTheNewestWritesIsLogged) {
+  {
+    const std::unique_ptr<Store> store = open_rocks_store(folder.path(), {}).value();
+    const HeardClaim claim(*store, "a");
+    for (const char* entry : {"sound", "damaged"}) {
+      claim.journal->append(entry);
+      ASSERT_TRUE(store->flush().ok());
+    }
+  }
+  flip_a_bit(".log", "damaged");
+  EXPECT_THAT(log_of_opening(), ::testing::HasSubstr("event=storage_log_cut"));
+  EXPECT_THAT(entries_of(*open_rocks_store(folder.path(), {}).value(), "a"), ::testing::ElementsAre("sound"));
+}
+
+TEST_F(RocksFolder, AnIncompleteCopyIsRefusedAndKept) {
+  write_segments(*open_rocks_store(folder.path(), {}).value(), "a", 1);
+  EXPECT_EQ(log_of_opening(), "");
+  std::filesystem::remove(folder.path() / "db" / "CURRENT");
+  const auto before = files();
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    EXPECT_THAT(message_of(open_rocks_store(folder.path(), {}).status()), ::testing::HasSubstr("CURRENT"));
+  }
+  EXPECT_TRUE(files() == before);
+}
+
+TEST_F(RocksFolder, WarnsOfADiskThatWouldFillBeforeRetentionSetsIn) {
+  EXPECT_THAT(log_of_opening({.bytes = std::filesystem::space(folder.path()).capacity}),
+              ::testing::HasSubstr("event=disk_too_small"));
 }
 
 }  // namespace
