@@ -44,15 +44,16 @@ class Exporter {
                  parts_ == 2 ? "one recording" : fmt::format("{} recordings", parts_ - 1), earlier().string());
     }
     if (refused_ > 0) fmt::print("Left out {} that the server refused as invalid\n", refused_);
-    if (is_cut_) {
-      fmt::print(stderr, "navctl: warning: retention has taken the start of this session, so a replay aligns afresh\n");
-    }
+    if (is_cut_) warn("retention or damage has taken the start of this session, so a replay aligns afresh");
+    if (converted_) warn("the IMU sent both rates and increments; a recording holds the kind that came first");
     return absl::OkStatus();
   }
 
  private:
   // Several hours of all systems.
   static constexpr std::size_t kMostNavigationData = 1000;
+
+  static void warn(const char* text) { fmt::print(stderr, "navctl: warning: {}\n", text); }
 
   [[nodiscard]] std::filesystem::path earlier() const { return folder_ / "earlier"; }
 
@@ -88,7 +89,22 @@ class Exporter {
       navigation_data_.push_back(*input);
     }
     ++written_;
-    return writer_->write(*input);
+    const ImuSample* sample = std::get_if<ImuSample>(&*input);
+    return sample != nullptr ? writer_->write(of_first_kind(*sample)) : writer_->write(*input);
+  }
+
+  ImuSample of_first_kind(ImuSample sample) {
+    if (last_sample_ && sample.kind != last_sample_->kind) {
+      // A stamp that doesn't rise is refused in a replay too, whatever its values.
+      const double interval_s =
+          sample.time_ns > last_sample_->time_ns ? to_seconds(sample.time_ns - last_sample_->time_ns) : 1;
+      const double scale = sample.kind == ImuSample::Kind::kRates ? interval_s : 1 / interval_s;
+      sample.gyro *= scale;
+      sample.accel *= scale;
+      sample.kind = last_sample_->kind;
+      converted_ = true;
+    }
+    return last_sample_.emplace(sample);
   }
 
   absl::Status begin_part() {
@@ -98,6 +114,7 @@ class Exporter {
     NAVD_ASSIGN_OR_RETURN(writer_, std::move(writer));
     ++parts_;
     written_ = 0;
+    last_sample_.reset();
     is_cut_ = next_is_cut_;
     // Ephemerides outlast a reset.
     for (const Input& data : navigation_data_) NAVD_RETURN_IF_ERROR(writer_->write(data));
@@ -140,6 +157,8 @@ class Exporter {
   std::deque<Input> navigation_data_;
 
   std::optional<RecordingWriter> writer_;
+  std::optional<ImuSample> last_sample_;
+  bool converted_ = false;
   bool is_cut_ = false;
   int parts_ = 0;
   std::int64_t written_ = 0;

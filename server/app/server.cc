@@ -42,6 +42,7 @@ Server::~Server() { drain(); }
 void Server::drain() {
   draining_ = true;
   if (rpc_) rpc_->drain();
+  upkeep_.stop();
   pool_.stop();
   if (fleet_) fleet_->close();
 }
@@ -115,7 +116,7 @@ HttpServer::Routes Server::routes() const {
 void Server::tidy_now_and_then() {
   fleet_->tidy(ServerClock::now());
   rpc_->set_ready(fleet_->storage_health().ok());
-  pool_.post_at(ServerClock::now() + std::chrono::milliseconds(500), [this] { tidy_now_and_then(); });
+  upkeep_.post_at(ServerClock::now() + std::chrono::milliseconds(500), [this] { tidy_now_and_then(); });
 }
 
 }  // namespace navd

@@ -38,6 +38,7 @@ class Server {
   std::unique_ptr<RpcServer> rpc_;
   std::unique_ptr<Dashboard> dashboard_;
   std::unique_ptr<HttpServer> http_;
+  WorkerPool upkeep_{1};  // Tidying may wait for the store, which a thread of the sessions must not.
 };
 
 }  // namespace navd

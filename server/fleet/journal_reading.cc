@@ -2,12 +2,16 @@
 
 #include <absl/strings/numbers.h>
 
+#include <utility>
+
 #include "server/base/log.h"
 
 namespace navd {
 namespace {
 
 constexpr std::size_t kPageBytes = 512 << 10;
+// For one page of an export. If there are more, the damage is to more than entries.
+constexpr int kMostDamagedEntries = 1000;
 
 bool is_damage(const absl::Status& status) { return absl::IsDataLoss(status) || absl::IsNotFound(status); }
 
@@ -33,7 +37,13 @@ absl::Status replay_journal(Store& store, const std::string& id, JournalPosition
                        : absl::DataLossError("no checkpoint is sound, and the session's start is gone");
 }
 
-absl::Status export_entry(const v1::JournalEntry& entry, v1::ExportInputResponse* out) {
+// While `in_session` is false, what came before is missing, and entries are of no use until one has the hello.
+absl::Status export_entry(const std::string& bytes, bool& in_session, v1::ExportInputResponse* out) {
+  NAVD_ASSIGN_OR_RETURN(const v1::JournalEntry entry, parse_entry(bytes));
+  if (!in_session && !entry.has_hello()) return absl::OkStatus();
+  if (!std::exchange(in_session, true) && !entry.has_start_in_format()) {
+    *out->add_items()->mutable_cut() = entry.hello();
+  }
   if (entry.has_start_in_format()) {
     *out->add_items()->mutable_start() = entry.hello();
   } else if (entry.has_reset()) {
@@ -74,26 +84,42 @@ absl::StatusOr<Recovered> recover(Store& store, const std::string& id, const Cla
 
 absl::Status export_page(Store& store, const v1::ExportInputRequest& request, v1::ExportInputResponse* out) {
   const std::string& id = request.vehicle_id();
-  bool begun = !request.page_token().empty();
+  const bool first_page = request.page_token().empty();
   JournalPosition next = 1;
-  if (begun && (!absl::SimpleAtoi(request.page_token(), &next) || next == 0)) {
+  if (!first_page && (!absl::SimpleAtoi(request.page_token(), &next) || next == 0)) {
     return invalid("page_token: is not one that this call gave");
   }
+  bool in_session = !first_page;
+  int damaged = 0;
+  const auto pass_damage = [&](const absl::Status& status) {
+    if (!absl::IsDataLoss(status) || ++damaged > kMostDamagedEntries) return status;
+    in_session = false;
+    return absl::OkStatus();
+  };
   do {
-    NAVD_ASSIGN_OR_RETURN(const StoredEntries page, store.read(id, next, kPageBytes));
-    if (page.entries.empty()) {
-      return begun ? absl::OkStatus() : absl::NotFoundError(fmt::format("vehicle_id: nothing is stored of {}", id));
+    const absl::StatusOr<StoredEntries> page = store.read(id, next, kPageBytes);
+    if (!page.ok()) {
+      NAVD_RETURN_IF_ERROR(pass_damage(page.status()));
+      ++next;
+      continue;
     }
-    if (begun && page.first != next) return absl::OutOfRangeError("page_token: retention has taken what follows it");
-    for (const std::string& bytes : page.entries) {
-      NAVD_ASSIGN_OR_RETURN(const v1::JournalEntry entry, parse_entry(bytes));
-      if (!begun && !entry.has_hello()) continue;
-      if (!begun && !entry.has_start_in_format()) *out->add_items()->mutable_cut() = entry.hello();
-      begun = true;
-      NAVD_RETURN_IF_ERROR(export_entry(entry, out));
+    if (page->entries.empty()) {
+      if (first_page && out->items().empty()) {
+        return absl::NotFoundError(fmt::format("vehicle_id: nothing is stored of {}", id));
+      }
+      return absl::OkStatus();
     }
-    next = page.first + page.entries.size();
-  } while (!begun);
+    if (in_session && page->first != next) {
+      return absl::OutOfRangeError("page_token: retention has taken what follows it");
+    }
+    next = page->first;
+    for (const std::string& bytes : page->entries) {
+      // A large entry gets a page of its own, which then fits into a message as the entry did.
+      if (in_session && next > page->first && bytes.size() > kPageBytes) break;
+      NAVD_RETURN_IF_ERROR(pass_damage(export_entry(bytes, in_session, out)));
+      ++next;
+    }
+  } while (!in_session);
   out->set_next_page_token(std::to_string(next));
   return absl::OkStatus();
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace navd {
 namespace {
@@ -55,18 +56,18 @@ void MasterFeed::take_from_elsewhere(const Event& event) {
 }
 
 void MasterFeed::take(const Event& event) {
-  if (event.restarted) session_resets_.reset();
+  restarted_ |= event.restarted;
   const std::optional<MasterSolution>& solution = event.solution;
   aligned_ = solution.has_value();
   if (!solution || slaves_ == 0) return;
-  if (end_ > 0 && session_resets_ != solution->reset_count) ++resets_;
+  if (std::exchange(restarted_, false) && session_resets_ == solution->reset_count) ++unseen_resets_;
   session_resets_ = solution->reset_count;
   // When the master's time goes back, solutions from its old time would hold up the new ones.
   if (begin_ < end_ && solution->time_ns <= at(end_ - 1).time_ns) begin_ = end_;
   ring_.resize(kHistory);
   MasterSolution& stored = ring_[end_++ % kHistory];
   stored = *solution;
-  stored.reset_count = resets_;
+  stored.reset_count += unseen_resets_;
   if (end_ - begin_ > kHistory) ++begin_;
 }
 

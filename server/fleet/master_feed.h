@@ -81,9 +81,11 @@ class MasterFeed {
   std::vector<MasterSolution> ring_;
   std::uint64_t begin_ = 0;
   std::uint64_t end_ = 0;
-  // A session counts its resets from zero, so the feed keeps a count that runs on across sessions.
+  // A slave remembers the count of resets through a restart of the server, so the count comes from the master's
+  // session. The feed adds only the new sessions that would go unseen, as they have the count of the one before.
   std::optional<std::uint32_t> session_resets_;
-  std::uint32_t resets_ = 0;
+  bool restarted_ = false;
+  std::uint32_t unseen_resets_ = 0;
 };
 
 }  // namespace navd

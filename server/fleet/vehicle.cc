@@ -43,7 +43,11 @@ class Vehicle::Port final : public MasterPort {
     return solution;
   }
   [[nodiscard]] bool has_slaves() const override { return vehicle_.feed_->has_slaves(); }
-  void offer(const std::optional<MasterSolution>& solution) override { vehicle_.feed_->publish(solution); }
+  void offer(const std::optional<MasterSolution>& solution) override {
+    std::optional<MasterSolution> marked = solution;
+    if (marked) marked->reset_count += vehicle_.run_->mark();
+    vehicle_.feed_->publish(marked);
+  }
 
  private:
   Vehicle& vehicle_;

@@ -177,7 +177,8 @@ void Vehicle::tidy(ServerClock::time_point now) {
   }
   if (replies_) return;
   if (store->shared()) return retire();
-  if (now - heard_at_ < options_.erase_after || !store->erase(id_).ok()) return;
+  // It couldn't be heard while the server was down, so after a start it has the idle time to come back.
+  if (!unneeded || now - heard_at_ < options_.erase_after || !store->erase(id_).ok()) return;
   retire();
   log_event(LogLevel::kInfo, "expired", {{"vehicle", id_}});
 }

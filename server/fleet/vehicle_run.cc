@@ -15,15 +15,20 @@ constexpr std::size_t kMostKeptBytes = 8 << 20;
 constexpr std::size_t kMostKeptBytesInAll = 256 << 20;
 constexpr std::size_t kScarceKeptBytes = 32 << 10;
 
+constexpr std::uint32_t kMarks = 1'000'000'000;  // Leaves room to count on.
+
 // The start of a checkpoint, in every format. The checksum covers the format too, so that damage can't pose as news.
 struct CheckpointHeader {
   std::uint32_t checksum;
   std::uint32_t format;
 };
 
+std::uint32_t crc_of(std::string_view bytes) {
+  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
 std::uint32_t checksum_of(std::string_view checkpoint) {
-  checkpoint.remove_prefix(sizeof(CheckpointHeader::checksum));
-  return crc32_z(0, reinterpret_cast<const Bytef*>(checkpoint.data()), checkpoint.size());
+  return crc_of(checkpoint.substr(sizeof(CheckpointHeader::checksum)));
 }
 
 absl::Status check_format(std::uint32_t format) {
@@ -57,6 +62,7 @@ VehicleRun::VehicleRun(v1::Hello hello, const Config& config, std::unique_ptr<Se
     : totals_(totals),
       hello_(std::move(hello)),
       late_window_s_(config.filter.late_window_s),
+      mark_(crc_of(hello_.run_id() + hello_.config().SerializeAsString()) % kMarks),
       session_(std::move(session)) {}
 
 VehicleRun::~VehicleRun() { totals_.kept_answer_bytes -= kept_bytes_; }

@@ -37,6 +37,8 @@ class VehicleRun {
   [[nodiscard]] const v1::Hello& hello() const { return hello_; }
   [[nodiscard]] Session& session() const { return *session_; }
   [[nodiscard]] double late_window_s() const { return late_window_s_; }
+  // Slaves count its resets from here. It differs from run to run, and is the same after a restart and on any server.
+  [[nodiscard]] std::uint32_t mark() const { return mark_; }
   [[nodiscard]] std::uint64_t last_sequence() const { return last_sequence_; }
   // Of the last batches, without a gap.
   [[nodiscard]] const std::deque<Answer>& kept_answers() const { return kept_; }
@@ -49,6 +51,7 @@ class VehicleRun {
   FleetTotals& totals_;
   v1::Hello hello_;
   double late_window_s_;
+  std::uint32_t mark_;
   std::unique_ptr<Session> session_;
   std::uint64_t last_sequence_ = 0;
   std::deque<Answer> kept_;

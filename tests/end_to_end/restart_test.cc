@@ -82,6 +82,19 @@ class Restart : public ::testing::Test {
     return known_to(*session);
   }
 
+  // Between the ends of a recording's replay and of what the server answered.
+  [[nodiscard]] double metres_from_last_state(const std::string& recording, const Sender& sender) const {
+    const Outcome replay = run_program("navctl", {"replay", recording, "--out", path("last.csv")});
+    EXPECT_EQ(replay.code, 0) << replay.err;
+    TableReader table = TableReader::open(path("last.csv")).value();
+    absl::StatusOr<Geodetic> place;
+    while (table.next().value()) place = read_place(table, place_columns(table).value());
+    const auto& served = sender.got.states().rbegin()->position();
+    return (ecef_from_geodetic(place.value()) -
+            ecef_from_geodetic({served.lat_deg() * kDegree, served.lon_deg() * kDegree, served.height_m()}))
+        .norm();
+  }
+
   static v1::Vehicle known_to(const Session& session) {
     v1::Vehicle vehicle;
     session.report(true, &vehicle);
@@ -161,12 +174,18 @@ TEST_F(Restart, AReplayRidesThroughAndWritesTheSameFile) {
   Process replay("navctl", {"replay", path("drive"), "--out", path("remote.csv"), "--server", navd->address(),
                             "--vehicle", "car"});
   for (const int signal : {SIGKILL, SIGTERM}) {
-    ASSERT_TRUE(eventually([&] { return navd->vehicle("car").connected() || !replay.running(); }));
-    const std::uint64_t before = navd->vehicle("car").last_sequence();
-    ASSERT_TRUE(eventually([&] { return navd->vehicle("car").last_sequence() > before || !replay.running(); }));
+    // The replay runs a moment at a time, so that it can't be over before the restart.
+    ASSERT_TRUE(eventually([&] {
+      replay.signal(SIGCONT);
+      std::this_thread::sleep_for(5ms);
+      replay.signal(SIGSTOP);
+      return navd->metric("navd_batches_total{result=\"used\"}") > 0;
+    }));
     restart(signal);
   }
+  replay.signal(SIGCONT);
   EXPECT_EQ(replay.wait(), 0) << replay.err();
+  EXPECT_GT(navd->metric("navd_batches_total{result=\"used\"}"), 0);
   EXPECT_TRUE(read_file(path("remote.csv")) == read_file(path("local.csv")));
 
   const Outcome exported = navd->navctl({"export", "car", "--out", path("exported")});
@@ -217,16 +236,19 @@ TEST_F(Restart, AFullDiskStopsAcknowledgementsButNotStates) {
 }
 
 TEST_F(Restart, TenMinutesOutOfCoverageAreCaughtUpWhileOthersAreServed) {
+  navd.emplace(std::vector<std::string>{"--data-dir", path("other"), "--threads", "1"});
   Relay relay(navd->address());
   Sender away(*navd, "away", drone_traffic(610), relay.address());
   Sender live(*navd, "live", drone_traffic(10));
   away.sync_up_to(0.01);
+  live.sync_up_to(0.01);
   relay.set_down(true);
   away.add_up_to(1);
   const int before = away.states;
   relay.set_down(false);
   ASSERT_TRUE(eventually([&] { return away.states > before; }));
-  for (int round = 1; round <= 3; ++round) live.sync_up_to(round / 100.0);
+  live.add_up_to(0.2);
+  ASSERT_TRUE(eventually([&] { return live.states >= 15; }));
   EXPECT_LT(away.states, 6000);
   away.sync_up_to(1);
   EXPECT_EQ(first_difference(away.got, away.unbroken()), -1);
@@ -253,6 +275,36 @@ TEST_F(Restart, ABackupOfARunningServerRestoresItsVehicles) {
   EXPECT_EQ(navd->vehicle("drone").state().stage(), v1::STAGE_NAVIGATING);
 }
 
+TEST_F(Restart, AnExportOfEachKindOfVehicleReplaysToItsSolution) {
+  for (const char* name : {"street_canyon", "star_aircraft", "transfer_flight", "rotating_vessel", "equipped_car"}) {
+    SCOPED_TRACE(name);
+    Sender sender(*navd, name, traffic_of(load_scenario(name).value().scenario, 30));
+    sender.sync_up_to(1);
+    ASSERT_EQ(navd->navctl({"export", name, "--out", path(name)}).code, 0);
+    EXPECT_LT(metres_from_last_state(path(name), sender), 1e-3);
+  }
+}
+
+TEST_F(Restart, AnExportTakesRepeatedAndWildStampsAndBothKindsOfSample) {
+  Traffic traffic = drone_traffic(4);
+  std::erase_if(traffic.inputs, [](const Input& input) { return !std::holds_alternative<ImuSample>(input); });
+  for (std::size_t i = 200; i < traffic.inputs.size(); ++i) {
+    auto& sample = std::get<ImuSample>(traffic.inputs[i]);
+    const bool rates = sample.kind == ImuSample::Kind::kRates;
+    sample.kind = rates ? ImuSample::Kind::kIncrements : ImuSample::Kind::kRates;
+    sample.gyro *= rates ? 0.01 : 100;
+    sample.accel *= rates ? 0.01 : 100;
+  }
+  const Input repeated = traffic.inputs[50];
+  Input wild = repeated;
+  std::get<ImuSample>(wild).time_ns += 100'000'000'000'000'000;
+  traffic.inputs.insert(traffic.inputs.begin() + 51, {repeated, wild});
+  Sender drone(*navd, "drone", traffic);
+  drone.sync_up_to(1);
+  EXPECT_THAT(navd->navctl({"export", "drone", "--out", path("out")}).err, HasSubstr("both rates and increments"));
+  EXPECT_LT(metres_from_last_state(path("out"), drone), 0.01);
+}
+
 TEST_F(Restart, ExportWritesARecordingForEachAlignment) {
   Sender drone(*navd, "drone", drone_traffic(30));
   drone.sync_up_to(0.2);
@@ -264,11 +316,7 @@ TEST_F(Restart, ExportWritesARecordingForEachAlignment) {
   EXPECT_EQ(navd->navctl({"export", "drone", "--out", path("out"), "--replace"}).code, 0);
   EXPECT_EQ(run_program("navctl", {"replay", path("out/earlier/1"), "--out", path("first.csv")}).code, 0);
 
-  ASSERT_EQ(run_program("navctl", {"replay", path("out"), "--out", path("last.csv")}).code, 0);
-  TableReader table = TableReader::open(path("last.csv")).value();
-  absl::StatusOr<Geodetic> place;
-  while (table.next().value()) place = read_place(table, place_columns(table).value());
-  EXPECT_NEAR(place.value().height_m, drone.got.states().rbegin()->position().height_m(), 1e-3);
+  EXPECT_LT(metres_from_last_state(path("out"), drone), 1e-3);
 
   EXPECT_THAT(navd->navctl({"export", "nobody", "--out", path("none")}).err, HasSubstr("nothing is stored of nobody"));
   EXPECT_THAT(Navd().navctl({"export", "drone", "--out", path("none")}).err, HasSubstr("has no --data-dir"));

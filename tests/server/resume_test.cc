@@ -216,6 +216,42 @@ TEST_F(Resume, ASlaveComesBackWithWhatItTookFromItsMaster) {
   EXPECT_EQ(again->heard.taken_master_size(), sonar->heard.taken_master_size());
 }
 
+TEST_F(Resume, ASlaveSeesItsMastersResetsAndNotTheServers) {
+  const Traffic master = traffic_of(without_master_sensor("ship_master"), 8);
+  Traffic slave = traffic_of(without_master_sensor("ship_sonar"), 8, 2);
+  slave.config.mutable_master()->set_vehicle("ship");
+  const std::vector<v1::Batch> leading = master.batches(26);
+  const std::vector<v1::Batch> following = slave.batches(25);
+  // The master drops the batches that its run has had.
+  const auto resets_after = [&](const char* master_run, std::size_t from, std::size_t to) {
+    const auto sonar = join(slave.hello("sonar"));
+    join(master.hello("ship", master_run))->feed(leading, 0, to);
+    sonar->feed(following, from, to);
+    EXPECT_GT(sonar->heard.taken_master_size(), 5);
+    return sonar->report().transfer().master_resets();
+  };
+  EXPECT_EQ(resets_after("first", 0, 6), 0);
+  EXPECT_EQ(resets_after("second", 6, 12), 1);
+  crash();
+  EXPECT_EQ(resets_after("second", 12, 18), 1);
+  crash();
+  EXPECT_EQ(resets_after("third", 18, 24), 2);
+  ASSERT_TRUE(fleet->remove(about<v1::DeleteVehicleRequest>("ship")).ok());
+  EXPECT_EQ(resets_after("third", 24, 30), 3);
+}
+
+TEST_F(Resume, AVehicleHasTimeToReturnAfterTheServerWasDownForLong) {
+  for (const char* id : {"returns", "gone"}) join(drone.hello(id))->feed(batches, 0, 5);
+  ASSERT_TRUE(store->flush().ok());
+  for (auto& [id, files] : disk.vehicles) files.listed.checkpointed_at -= 30 * 24h;
+  crash();
+  fleet->tidy(ServerClock::now());
+  EXPECT_EQ(join(drone.hello("returns"))->heard.welcome().next_sequence(), 6);
+  fleet->tidy(ServerClock::now() + options.idle_after);
+  EXPECT_EQ(fleet->version("gone"), 0);
+  EXPECT_NE(fleet->version("returns"), 0);
+}
+
 TEST_F(Resume, AnIdleSessionLeavesMemoryAndComesBack) {
   options.most_vehicles = 1;
   start();
@@ -280,6 +316,30 @@ TEST_F(Resume, ADamagedEntryCostsOnlyWhatFollowsIt) {
   crash();
   const std::string recovered = all_about("a");
   EXPECT_EQ(recovered, unbroken(30));
+
+  // An export has each batch that the session used, once, and marks the place of the damage.
+  std::vector<std::uint64_t> exported;
+  const v1::ExportInputResponse page = first_page("a");
+  for (const v1::StoredInput& item : page.items()) exported.push_back(item.batch().sequence());
+  ASSERT_EQ(exported.size(), 32);
+  EXPECT_TRUE(page.items(23).has_cut());
+  EXPECT_THAT(std::vector(exported.begin() + 22, exported.begin() + 25), ::testing::ElementsAre(22, 0, 23));
+}
+
+TEST_F(Resume, ALargeBatchIsExportedOnAPageOfItsOwn) {
+  const auto link = join(drone.hello("a"));
+  link->feed(batches, 0, 3);
+  v1::Batch large = batches[3];
+  large.add_inputs()->mutable_restart()->mutable_reason()->resize(3 << 20, 'x');
+  link->feed(large);
+  const v1::ExportInputResponse first = first_page("a");
+  EXPECT_EQ(first.items_size(), 4);
+  auto request = about<v1::ExportInputRequest>("a");
+  request.set_page_token(first.next_page_token());
+  v1::ExportInputResponse second;
+  ASSERT_TRUE(fleet->export_input(request, &second).ok());
+  ASSERT_EQ(second.items_size(), 1);
+  EXPECT_EQ(second.items(0).batch().sequence(), 4);
 }
 
 TEST_F(Resume, AVehicleOfANewerFormatIsRefusedUntouched) {
