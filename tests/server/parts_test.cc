@@ -1,48 +1,14 @@
-// The server's pool, log and settings.
+// The server's log and settings.
 #include <gmock/gmock.h>
-
-#include <future>
-#include <set>
 
 #include "server/app/settings.h"
 #include "server/base/log.h"
-#include "server/base/worker_pool.h"
 #include "tests/support/paths.h"
 
 namespace navd::testing {
 namespace {
 
 using ::testing::HasSubstr;
-
-TEST(WorkerPoolTasks, AllRunOnAFixedNumberOfThreads) {
-  std::mutex mutex;
-  std::set<std::thread::id> threads;
-  int runs = 0;
-  WorkerPool pool(3);
-  for (int i = 0; i < 1000; ++i) {
-    pool.post([&] {
-      const std::lock_guard lock(mutex);
-      threads.insert(std::this_thread::get_id());
-      ++runs;
-    });
-  }
-  pool.stop();
-  EXPECT_EQ(runs, 1000);
-  EXPECT_LE(threads.size(), 3);
-  EXPECT_FALSE(threads.contains(std::this_thread::get_id()));
-}
-
-TEST(WorkerPoolTasks, TimedOnesWaitForTheirTime) {
-  WorkerPool pool(1);
-  bool distant_ran = false;
-  std::promise<ServerClock::time_point> ran_at;
-  const ServerClock::time_point due = ServerClock::now() + clock_span(0.02);
-  pool.post_at(due + clock_span(3600), [&] { distant_ran = true; });
-  pool.post_at(due, [&] { ran_at.set_value(ServerClock::now()); });
-  EXPECT_GE(ran_at.get_future().get(), due);
-  pool.stop();
-  EXPECT_FALSE(distant_ran);
-}
 
 TEST(LogLine, AValueCannotBreakItsLine) {
   EXPECT_EQ(format_event("reset", {{"id", "car-1"}, {"why", "a \"b\"\nlevel=error"}, {"none", ""}}),

@@ -1,12 +1,46 @@
 // Sessions, the store's thread, readers and operators all at once, without gRPC or RocksDB, so that TSan can watch.
 #include <array>
+#include <future>
+#include <latch>
 #include <random>
+#include <set>
 
+#include "server/base/worker_pool.h"
 #include "server/fleet/watcher.h"
 #include "tests/server/stored_fleet.h"
 
 namespace navd::testing {
 namespace {
+
+TEST(PoolThreads, AllRunOnAFixedNumberOfThreads) {
+  std::mutex mutex;
+  std::set<std::thread::id> threads;
+  int runs = 0;
+  WorkerPool pool(3);
+  for (int i = 0; i < 1000; ++i) {
+    pool.post([&] {
+      const std::lock_guard lock(mutex);
+      threads.insert(std::this_thread::get_id());
+      ++runs;
+    });
+  }
+  pool.stop();
+  EXPECT_EQ(runs, 1000);
+  EXPECT_LE(threads.size(), 3);
+  EXPECT_FALSE(threads.contains(std::this_thread::get_id()));
+}
+
+TEST(PoolThreads, TimedOnesWaitForTheirTime) {
+  WorkerPool pool(1);
+  bool distant_ran = false;
+  std::promise<ServerClock::time_point> ran_at;
+  const ServerClock::time_point due = ServerClock::now() + clock_span(0.02);
+  pool.post_at(due + clock_span(3600), [&] { distant_ran = true; });
+  pool.post_at(due, [&] { ran_at.set_value(ServerClock::now()); });
+  EXPECT_GE(ran_at.get_future().get(), due);
+  pool.stop();
+  EXPECT_FALSE(distant_ran);
+}
 
 class SessionThreads : public StoredFleet {
  protected:
@@ -55,6 +89,54 @@ TEST_F(SessionThreads, EachStateArrivesOnceThroughBrokenLinksAndIdleness) {
   }
   vehicles.clear();
   EXPECT_EQ(fleet->totals().batches_used, 4 * batches.size());
+}
+
+// As in the server, a stream has one batch on the pool at a time, so its session wanders from thread to thread.
+TEST_F(SessionThreads, SessionsOnAPoolAnswerAsIfAloneThroughAStallingStore) {
+  std::array<std::shared_ptr<KeptLink>, 6> links;
+  for (std::size_t i = 0; i < links.size(); ++i) links[i] = join(drone.hello(fmt::format("v{}", i)));
+  {
+    const std::jthread reader = watch_and_tidy();
+    const std::jthread staller = meanwhile([this, stalled = false]() mutable { store->set_stalled(stalled ^= true); });
+    std::latch done(std::ssize(links));
+    std::function<void(KeptLink*, std::size_t)> post;
+    WorkerPool pool(3);
+    post = [&](KeptLink* link, std::size_t next) {
+      if (next == batches.size()) return done.count_down();
+      pool.post([&, link, next] {
+        link->feed(batches[next]);
+        post(link, next + 1);
+      });
+    };
+    for (const auto& link : links) post(link.get(), 0);
+    done.wait();
+  }
+  store->set_stalled(false);
+  ASSERT_TRUE(store->flush().ok());
+  const v1::NavigateResponse expected = answers_to(drone.config, batches);
+  for (const auto& link : links) {
+    EXPECT_EQ(link->heard.acknowledged_sequence(), batches.size());
+    EXPECT_EQ(first_difference(link->heard, expected), -1);
+  }
+}
+
+TEST_F(SessionThreads, ClosingAmidInputKeepsAllThatWasUsed) {
+  std::array<std::shared_ptr<KeptLink>, 3> links;
+  {
+    const std::jthread reader = watch_and_tidy();
+    std::array<std::jthread, links.size()> senders;
+    for (std::size_t i = 0; i < links.size(); ++i) {
+      links[i] = join(drone.hello(fmt::format("v{}", i)));
+      senders[i] = std::jthread([&, i] { links[i]->feed(batches, 0, batches.size()); });
+    }
+    ASSERT_TRUE(links[0]->wait([&] { return links[0]->heard.sequence() > 2; }));
+    fleet->close();
+  }
+  start();
+  for (const auto& link : links) {
+    EXPECT_TRUE(absl::IsUnavailable(link->closed));
+    EXPECT_EQ(join(drone.hello(link->vehicle->id()))->heard.welcome().next_sequence(), link->heard.sequence() + 1);
+  }
 }
 
 TEST_F(SessionThreads, WhateverTheOrderOfResetsAndMastersTheJournalHasIt) {
