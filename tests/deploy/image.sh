@@ -2,10 +2,10 @@
 # Runs the container navd as Kubernetes would: with that manifest's settings and secrets, and its root unchanged.
 box=$work/box
 rm -rf "$box"
-install -d -o 10001 -g 10001 "$box"/{data,out,tls,tokens}
+install -d -o 10001 -g 10001 "$box"/{out,tls,tokens}
 root=$(tool mount navd)
 inside() {
-  tool run --volume "$box/data:/var/lib/navd" --volume "$box/out:/out" --volume "$box/tls:/run/navd/tls:ro" \
+  tool run --volume "$box/out:/out" --volume "$box/tls:/run/navd/tls:ro" \
     --volume "$box/tokens:/run/navd/tokens" --volume "$PWD/deploy/kubernetes/navd.yaml:/etc/navd/navd.yaml:ro" navd "$@"
 }
 # Only these folders could take a write from the image's user.
@@ -38,4 +38,6 @@ inside navctl simulate car --out /out/drive
 inside navctl replay /out/drive --out /out/alone.csv
 inside navctl replay /out/drive --out /out/served.csv "${server[@]}" --token-file /out/token --vehicle car-1
 cmp "$box/out/alone.csv" "$box/out/served.csv"
-[[ $(wc -l <"$box/out/served.csv") -gt 1000 && -n $(ls "$box/data/data") ]]
+[[ $(wc -l <"$box/out/served.csv") -gt 1000 ]]
+# The database is on the image's volume, which buildah keeps outside the container's root.
+find "$work/storage" -path '*/buildah-volumes/*' -name CURRENT | grep .
