@@ -6,7 +6,6 @@
 #include <array>
 #include <csignal>
 
-#include "server/cluster/cluster_directory.h"
 #include "server/metrics/metrics.h"
 #include "server/storage/rocks_store.h"
 
@@ -68,7 +67,7 @@ absl::Status Server::open_fleet() {
                    .idle_after = clock_span(store_ ? settings_.idle_after_s : settings_.forget_after_s),
                    .erase_after = clock_span(settings_.retain_s)});
   if (shared == nullptr) return fleet_->open();
-  NAVD_ASSIGN_OR_RETURN(cluster_, join_cluster(*fleet_, *shared, cluster.prefix));
+  cluster_ = join_cluster(*fleet_, *shared, cluster.prefix);
   return absl::OkStatus();
 }
 
@@ -97,8 +96,9 @@ absl::Status Server::start() {
 
 HttpServer::Routes Server::routes() const {
   const auto metrics = [this](const HttpRequest&) {
-    const ServerLoad load{rpc_->navigate_streams(), rpc_->watch_streams(),       pool_.waiting(),
-                          thread_count(settings_),  dashboard_->history_bytes(), access_.get()};
+    const ServerLoad load{rpc_->navigate_streams(),        rpc_->watch_streams(),       pool_.waiting(),
+                          thread_count(settings_),         dashboard_->history_bytes(), access_.get(),
+                          cluster_ ? cluster_->nodes() : 0};
     return HttpPage{render_metrics(*fleet_, load, settings_.metrics_vehicles), 200,
                     "text/plain; version=0.0.4; charset=utf-8"};
   };

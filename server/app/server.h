@@ -6,6 +6,7 @@
 
 #include "server/access/access.h"
 #include "server/app/settings.h"
+#include "server/cluster/cluster_directory.h"
 #include "server/dashboard/dashboard.h"
 #include "server/fleet/fleet.h"
 #include "server/http/http_server.h"
@@ -25,14 +26,14 @@ class Server {
  private:
   [[nodiscard]] HttpServer::Routes routes() const;
   absl::Status open_fleet();
-  [[nodiscard]] Directory& directory() const { return cluster_ ? *cluster_ : *fleet_; }
+  [[nodiscard]] Directory& directory() const { return cluster_ ? *cluster_ : static_cast<Directory&>(*fleet_); }
   void tidy_now_and_then();
 
   const ServerSettings settings_;
   std::unique_ptr<Access> access_;
   std::unique_ptr<Store> store_;  // Null if nothing is stored.
   std::unique_ptr<Fleet> fleet_;
-  std::unique_ptr<Directory> cluster_;  // Null for a server on its own.
+  std::unique_ptr<ClusterDirectory> cluster_;  // Null for a server on its own.
   WorkerPool pool_;
   std::atomic<bool> draining_ = false;
   std::unique_ptr<RpcServer> rpc_;

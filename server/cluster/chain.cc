@@ -36,7 +36,7 @@ absl::StatusOr<std::optional<cluster::Record>> Chain::next(ChainPlace& place) {
     if (!message) return std::nullopt;
     NAVD_ASSIGN_OR_RETURN(cluster::Record record, parse_record(*message));
     place.seen = message->sequence;
-    // It follows a later one than ours where an old checkpoint has been removed.
+    // It follows a later one than ours where retention has taken those between.
     if (record.previous() < place.counted) continue;
     place.counted = message->sequence;
     return record;

@@ -11,7 +11,10 @@ namespace {
 constexpr std::size_t kRecordBytes = 512 << 10;
 // Fewer and larger records cost NATS less, and are quicker to read after a takeover.
 constexpr std::chrono::milliseconds kWaitForCompany{200};
-constexpr std::chrono::seconds kAnnouncementPatience{1};
+// It doubles each time, so that a NATS that is merely slow doesn't get each record many times over.
+constexpr std::chrono::seconds kFirstPatience{1};
+constexpr std::chrono::seconds kLongestPatience{4};
+constexpr std::chrono::milliseconds kRetryPause{250};
 // The index matters only for a vehicle that no node has, and a node that lets one go brings it up to date.
 constexpr std::chrono::minutes kIndexInterval{5};
 constexpr int kMostRefusals = 10;
@@ -46,8 +49,7 @@ absl::Status ChainWriter::claim(const ChainEnd& end, const std::string& owner, b
   Nats& nats = context_.jetstream.nats();
   // A courtesy, without which a busy owner could get in ahead of us every time.
   if (end.head.claim() != 0) nats.publish(announcements_, "", {{kYieldHeader, std::to_string(end.head.claim())}});
-  NAVD_ASSIGN_OR_RETURN(subscription_,
-                        nats.subscribe(announcements_, [this](const NatsMessage& message) { hear(message); }));
+  subscription_ = nats.subscribe(announcements_, [this](const NatsMessage& message) { hear(message); });
   cluster::Record record;
   record.set_erases(erases);
   if (!erases) *record.mutable_head() = end.head;
@@ -98,13 +100,20 @@ void ChainWriter::abandon(const absl::Status& why) {
   lose(why);
 }
 
-ChainWriter::Progress ChainWriter::tick(bool may_have_missed_news) {
+ChainWriter::Progress ChainWriter::tick(Events events) {
   const std::lock_guard lock(mutex_);
   if (!lost_.ok()) return {true, true};
   const ServerClock::time_point now = ServerClock::now();
   if (!queue_.empty() && now - queued_at_ >= kWaitForCompany) hurried_ = true;
   send_next();
-  if (may_have_missed_news) read_back_at_ = now;
+  if (flight_ && (now >= flight_->resend_at || events.reconnected ||
+                  (events.leader_elected && now - flight_->began > kRetryPause))) {
+    ++context_.failed_writes;
+    flight_->patience = std::min<ServerClock::duration>(2 * flight_->patience, kLongestPatience);
+    transmit();
+  } else if (events.reconnected && claimed_at_ != 0) {
+    read_back_at_ = now;  // A claim may have been announced meanwhile.
+  }
   if (read_back_at_ && now >= *read_back_at_ && !std::exchange(reading_back_, true)) {
     read_back_at_.reset();
     context_.callers.post([self = shared_from_this()] { self->read_back(); });
@@ -139,7 +148,6 @@ void ChainWriter::send_next() {
     constexpr std::size_t kFramingBytes = 4;
     for (std::size_t room = kRecordBytes; !queue_.empty() && is_whole_entry(queue_.front(), room); queue_.pop_front()) {
       room -= std::min(room, queue_.front().data.size() + kFramingBytes);
-      head.set_bytes_since_cut(head.bytes_since_cut() + queue_.front().data.size());
       record.add_entries(std::move(queue_.front().data));
     }
     head.set_last(head.last() + record.entries_size());
@@ -162,20 +170,11 @@ void ChainWriter::take_part(cluster::Record& record) {
   part.set_last(sent_of_front_ == item.data.size());
   if (part.first()) parts_.Clear();
   if (!part.last()) return;
-  if (!part.of_checkpoint()) {
-    head.set_last(head.last() + 1);
-    return head.set_bytes_since_cut(head.bytes_since_cut() + item.data.size());
-  }
+  if (!part.of_checkpoint()) return head.set_last(head.last() + 1);
   parts_.set_position(head.last());
   head.clear_checkpoints();
   *head.add_checkpoints() = parts_;
-  if (end_.head.checkpoints().empty()) return;
-  const cluster::Head::Checkpoint& older = *head.add_checkpoints() = end_.head.checkpoints(0);
-  // Each cut is chosen half an allowance before it is made, so that between a half and a whole is kept.
-  if (head.bytes_since_cut() >= context_.bytes_for_each_vehicle / 2 && !older.sequences().empty()) {
-    head.set_next_cut(older.sequences(0));
-    head.set_bytes_since_cut(0);
-  }
+  if (!end_.head.checkpoints().empty()) *head.add_checkpoints() = end_.head.checkpoints(0);
 }
 
 void ChainWriter::launch(cluster::Record record) {
@@ -183,14 +182,14 @@ void ChainWriter::launch(cluster::Record record) {
   auto bytes = std::make_shared<const std::string>(record.SerializeAsString());
   record.clear_entries();
   if (record.has_part()) record.mutable_part()->clear_data();
-  flight_ = {std::move(record), std::move(bytes), ServerClock::now()};
+  flight_ = {std::move(record), std::move(bytes), ServerClock::now(), kFirstPatience};
   transmit();
 }
 
 std::string ChainWriter::write_name() const { return fmt::format("{}.{}", claim_, end_.place.counted); }
 
 void ChainWriter::transmit() {
-  read_back_at_ = ServerClock::now() + kAnnouncementPatience;
+  flight_->resend_at = ServerClock::now() + flight_->patience;
   context_.sender.post([self = shared_from_this(), bytes = flight_->bytes, name = write_name(),
                         seen = end_.place.seen] {
     self->context_.jetstream.nats().publish(
@@ -206,9 +205,7 @@ void ChainWriter::hear(const NatsMessage& message) {
   if (!message.header(kYieldHeader).empty()) {
     if (number_in(message, kYieldHeader) == claim_) lose(claimed_elsewhere());
   } else if (message.header("Nats-Sequence").empty()) {
-    if (!flight_ || (!message.data().empty() && message.data().find("\"error\"") == std::string_view::npos)) return;
-    if (message.data().find("wrong last sequence") != std::string_view::npos) ++flight_->refusals;
-    read_back_at_ = ServerClock::now();
+    if (flight_) hear_answer(message.data());
   } else if (flight_ && message.header(kWriteHeader) == write_name() &&
              number_in(message, "Nats-Last-Sequence") == end_.place.seen) {
     read_back_at_.reset();
@@ -218,11 +215,20 @@ void ChainWriter::hear(const NatsMessage& message) {
   }
 }
 
+void ChainWriter::hear_answer(std::string_view answer) {
+  if (answer.empty()) {
+    // NATS says so when nobody listens to the subject, as while its stream has no leader.
+    flight_->resend_at = ServerClock::now() + kRetryPause;
+  } else if (answer.find("wrong last sequence") != std::string_view::npos) {
+    ++flight_->refusals;
+    read_back_at_ = ServerClock::now();
+  }
+}
+
 void ChainWriter::read_back() {
   std::unique_lock lock(mutex_);
   const std::uint64_t counted = end_.place.counted;
   ChainPlace place = end_.place;
-  const bool was_flying = flight_.has_value();
   if (!lost_.ok()) return;
   lock.unlock();
   const absl::StatusOr<std::optional<cluster::Record>> next = Chain(context_.jetstream, id_).next(place);
@@ -234,10 +240,9 @@ void ChainWriter::read_back() {
     end_.place.seen = place.seen;
     return land(place.counted);
   }
-  if (was_flying) ++context_.failed_writes;
   if (absl::IsDataLoss(next.status())) return lose(next.status());
   if (!next.ok()) {
-    read_back_at_ = ServerClock::now();
+    read_back_at_ = ServerClock::now() + kRetryPause;
     return;
   }
   if (!flight_) {
@@ -251,7 +256,8 @@ void ChainWriter::read_back() {
 
 void ChainWriter::land(std::uint64_t sequence) {
   const Flight flight = *std::exchange(flight_, std::nullopt);
-  const cluster::Head before = std::exchange(end_, {{sequence, sequence}, head_after(flight.record, sequence)}).head;
+  const JournalPosition last_before = end_.head.last();
+  end_ = {{sequence, sequence}, head_after(flight.record, sequence)};
   ++context_.commits;
   context_.written_bytes += flight.bytes->size();
   context_.commit_seconds += seconds_since(flight.began);
@@ -266,24 +272,13 @@ void ChainWriter::land(std::uint64_t sequence) {
       unindexed_->set_summary(*std::move(summary));
       unindexed_->set_checkpointed_unix_ms(std::chrono::system_clock::now().time_since_epoch() /
                                            std::chrono::milliseconds(1));
-      retain(before);
     }
     queue_.pop_front();
     sent_of_front_ = 0;
     hurried_ = !queue_.empty();
   }
-  if (listener_ && end_.head.last() > before.last()) listener_->stored(end_.head.last());
+  if (listener_ && end_.head.last() > last_before) listener_->stored(end_.head.last());
   send_next();
-}
-
-// What fails here goes with the next cut, or with age.
-void ChainWriter::retain(const cluster::Head& before) {
-  const std::uint64_t cut = end_.head.next_cut() != before.next_cut() ? before.next_cut() : 0;
-  if (before.checkpoints_size() < 2) return;
-  context_.callers.post([&jetstream = context_.jetstream, subject = subject_, third = before.checkpoints(1), cut] {
-    for (const std::uint64_t sequence : third.sequences()) jetstream.remove(subject, sequence).IgnoreError();
-    jetstream.remove_before(subject, cut).IgnoreError();
-  });
 }
 
 void ChainWriter::write_index() {

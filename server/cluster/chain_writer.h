@@ -1,6 +1,6 @@
 // One claim's writes to a vehicle's journal, a record at a time. A record is stored only once it is known to count
 // (see chain.h). JetStream's announcement of a message names the one before it, which usually settles that at once.
-// In any other case the journal is read back. Thread-safe.
+// A record that meets silence is sent again, and in any other case the journal is read back. Thread-safe.
 #pragma once
 
 #include <atomic>
@@ -21,7 +21,6 @@ struct WriterContext {
   JetStream& jetstream;
   WorkerPool sender{1};
   WorkerPool callers{4};  // For what waits for an answer.
-  std::atomic<std::uint64_t> bytes_for_each_vehicle = UINT64_MAX;
 
   std::atomic<std::uint64_t> commits = 0;
   std::atomic<std::uint64_t> failed_writes = 0;
@@ -51,8 +50,13 @@ class ChainWriter : public std::enable_shared_from_this<ChainWriter> {
     bool finished = false;  // And nothing will be.
     ServerClock::duration waiting{};
   };
+  // Since the tick before.
+  struct Events {
+    bool reconnected = false;
+    bool leader_elected = false;
+  };
   // Call it ten times a second. It sends what has waited for company, and looks into what is overdue.
-  Progress tick(bool may_have_missed_news);
+  Progress tick(Events events);
 
   // Empty unless the claim is good, as far as this server knows.
   [[nodiscard]] std::optional<ChainEnd> end() const;
@@ -68,6 +72,8 @@ class ChainWriter : public std::enable_shared_from_this<ChainWriter> {
     cluster::Record record;
     std::shared_ptr<const std::string> bytes;
     ServerClock::time_point began;
+    ServerClock::duration patience;
+    ServerClock::time_point resend_at;
     int refusals = 0;
   };
 
@@ -80,8 +86,8 @@ class ChainWriter : public std::enable_shared_from_this<ChainWriter> {
   void take_part(cluster::Record& record);
   void launch(cluster::Record record);
   void transmit();
+  void hear_answer(std::string_view answer);
   void land(std::uint64_t sequence);
-  void retain(const cluster::Head& before);
   void lose(const absl::Status& why);
   [[nodiscard]] std::string write_name() const;
 

@@ -11,17 +11,16 @@ constexpr std::chrono::seconds kOwnerPatience{2};
 // Longer than the owner itself waits for the store.
 constexpr std::chrono::seconds kActPatience{15};
 
-class ClusterDirectory final : public Directory {
+class NodeDirectory final : public ClusterDirectory {
  public:
-  ClusterDirectory(Fleet& fleet, NatsStore& store, const std::string& prefix)
-      : fleet_(fleet), store_(store), peers_(store.nats(), prefix, store.instance()) {}
-  ~ClusterDirectory() override { peers_.stop(); }
-
-  absl::Status start() {
-    return peers_.start({std::bind_front(&ClusterDirectory::serve, this), std::bind_front(&MasterRelay::renew, &relay_),
-                         std::bind_front(&MasterRelay::on_beat, &relay_),
-                         std::bind_front(&MasterRelay::on_news, &relay_)});
+  NodeDirectory(Fleet& fleet, NatsStore& store, const std::string& prefix)
+      : fleet_(fleet), store_(store), peers_(store.nats(), prefix, store.instance()) {
+    peers_.start({std::bind_front(&NodeDirectory::serve, this), std::bind_front(&MasterRelay::renew, &relay_),
+                  std::bind_front(&MasterRelay::on_beat, &relay_), std::bind_front(&MasterRelay::on_news, &relay_)});
   }
+  ~NodeDirectory() override { peers_.stop(); }
+
+  [[nodiscard]] std::size_t nodes() const override { return peers_.others().size() + 1; }
 
   [[nodiscard]] std::vector<VehicleStamp> stamps(const std::string& after, std::size_t count) const override {
     return roster_.stamps(after, count);
@@ -119,10 +118,8 @@ class ClusterDirectory final : public Directory {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Directory>> join_cluster(Fleet& fleet, NatsStore& store, const std::string& prefix) {
-  auto directory = std::make_unique<ClusterDirectory>(fleet, store, prefix);
-  NAVD_RETURN_IF_ERROR(directory->start());
-  return directory;
+std::unique_ptr<ClusterDirectory> join_cluster(Fleet& fleet, NatsStore& store, const std::string& prefix) {
+  return std::make_unique<NodeDirectory>(fleet, store, prefix);
 }
 
 }  // namespace navd

@@ -10,7 +10,13 @@
 
 namespace navd {
 
+class ClusterDirectory : public Directory {
+ public:
+  // This one, and those that it has lately heard from.
+  [[nodiscard]] virtual std::size_t nodes() const = 0;
+};
+
 // The fleet and its store must outlive it. While it lives, this node also answers the others, and relays masters.
-absl::StatusOr<std::unique_ptr<Directory>> join_cluster(Fleet& fleet, NatsStore& store, const std::string& prefix);
+std::unique_ptr<ClusterDirectory> join_cluster(Fleet& fleet, NatsStore& store, const std::string& prefix);
 
 }  // namespace navd

@@ -5,6 +5,7 @@
 #include <google/protobuf/util/json_util.h>
 #include <zlib.h>
 
+#include "server/base/log.h"
 #include "server/cluster/cluster.pb.h"
 #include "server/storage/store.h"
 
@@ -12,6 +13,8 @@ namespace navd {
 namespace {
 
 constexpr std::chrono::seconds kApiPatience{2};
+constexpr std::int64_t kAnyBytes = -1;
+constexpr std::int64_t kLeastStreamBytes = 8 << 20;
 constexpr int kNoSuchMessage = 10037;
 constexpr int kNoSuchStream = 10059;
 
@@ -44,34 +47,61 @@ std::string subject_token(const std::string& id) {
 
 }  // namespace
 
-absl::Status JetStream::open(std::chrono::seconds most_age) {
+// Whole streams are limited, and not each vehicle's share: see remove_before.
+absl::Status JetStream::open(std::chrono::seconds most_age, std::uint64_t most_bytes) {
   NAVD_RETURN_IF_ERROR(open_stream(whole_index().stream,
                                    fmt::format(R"("subjects":["{}"],"max_msgs_per_subject":1)", whole_index().subject),
-                                   most_age));
+                                   most_age, kAnyBytes));
+  const std::int64_t share = std::max(static_cast<std::int64_t>(most_bytes / options_.streams), kLeastStreamBytes);
   for (int number = 0; number < options_.streams; ++number) {
     const std::string settings =
         fmt::format(R"("subjects":["{0}.journal.{1}.>"],)"
                     R"("republish":{{"src":"{0}.journal.{1}.>","dest":"{0}.stored.{1}.>","headers_only":true}})",
                     options_.prefix, number);
-    NAVD_RETURN_IF_ERROR(open_stream(journal_stream(number), settings, most_age));
+    NAVD_RETURN_IF_ERROR(open_stream(journal_stream(number), settings, most_age, share));
   }
   return absl::OkStatus();
 }
 
 absl::Status JetStream::open_stream(const std::string& name, const std::string& settings,
-                                    std::chrono::seconds most_age) {
+                                    std::chrono::nanoseconds most_age, std::int64_t most_bytes) {
   const std::string description = fmt::format("navd format {} in {} streams", kStorageFormat, options_.streams);
-  absl::StatusOr<cluster::ApiAnswer> answer = ask_jetstream(nats_, "$JS.API.STREAM.INFO." + name, "");
-  if (absl::IsNotFound(answer.status())) {
-    answer = ask_jetstream(
-        nats_, "$JS.API.STREAM.CREATE." + name,
-        fmt::format(R"({{"name":"{}","description":"{}","storage":"file","num_replicas":{},"max_age":{},{}}})", name,
-                    description, options_.replicas, std::chrono::nanoseconds(most_age).count(), settings));
+  const auto configure = [&](const char* verb, int replicas) -> absl::Status {
+    const std::string config = fmt::format(
+        R"({{"name":"{}","description":"{}","storage":"file","num_replicas":{},"max_age":{},"max_bytes":{},{}}})", name,
+        description, replicas, most_age.count(), most_bytes, settings);
+    const absl::Status done = ask_jetstream(nats_, fmt::format("$JS.API.STREAM.{}.{}", verb, name), config).status();
+    if (done.ok()) return done;
+    return absl::UnavailableError(
+        fmt::format("{}. It takes {} servers (--nats-replicas) that each have room for "
+                    "--retain-mb",
+                    message_of(done), replicas));
+  };
+  const absl::StatusOr<cluster::ApiAnswer> info = ask_jetstream(nats_, "$JS.API.STREAM.INFO." + name, "");
+  if (!info.ok()) return absl::IsNotFound(info.status()) ? configure("CREATE", options_.replicas) : info.status();
+  const cluster::ApiAnswer::Config& found = info->config();
+  if (found.description() != description) {
+    return absl::FailedPreconditionError(
+        fmt::format(R"(stream {} holds "{}", and this navd, with its --nats-streams, needs "{}")", name,
+                    found.description(), description));
   }
-  if (!answer.ok() || answer->config().description() == description) return answer.status();
-  return absl::FailedPreconditionError(
-      fmt::format(R"(stream {} holds "{}", and this navd, with its --nats-streams, needs "{}")", name,
-                  answer->config().description(), description));
+  if (found.num_replicas() < options_.replicas) {
+    return absl::FailedPreconditionError(fmt::format("--nats-replicas: is {}, and stream {} has only {}",
+                                                     options_.replicas, name, found.num_replicas()));
+  }
+  if (found.max_age() == most_age.count() && found.max_bytes() == most_bytes) return absl::OkStatus();
+  NAVD_RETURN_IF_ERROR(configure("UPDATE", found.num_replicas()));
+  log_event(LogLevel::kInfo, "retention_changed", {{"stream", name}});
+  return absl::OkStatus();
+}
+
+absl::StatusOr<StreamFill> JetStream::fill_of(unsigned journal_number) {
+  const std::string name = journal_stream(journal_number);
+  NAVD_ASSIGN_OR_RETURN(const cluster::ApiAnswer info, ask_jetstream(nats_, "$JS.API.STREAM.INFO." + name, ""));
+  const cluster::ApiAnswer::State& state = info.state();
+  const std::int64_t limit = info.config().max_bytes();
+  return StreamFill{name, state.bytes(), limit > 0 && std::cmp_greater(state.bytes(), limit - limit / 8),
+                    std::chrono::seconds(state.last_ts().seconds() - state.first_ts().seconds())};
 }
 
 std::string JetStream::journal_stream(unsigned number) const {
@@ -114,11 +144,6 @@ JetStream::Found JetStream::first_after(const StreamSubject& place, std::uint64_
 
 absl::Status JetStream::store(const StreamSubject& place, const std::string& data) {
   return ask_jetstream(nats_, place.subject, data).status();
-}
-
-absl::Status JetStream::remove(const StreamSubject& place, std::uint64_t sequence) {
-  const std::string request = fmt::format(R"({{"seq":{},"no_erase":true}})", sequence);
-  return ask_jetstream(nats_, "$JS.API.STREAM.MSG.DELETE." + place.stream, request).status();
 }
 
 absl::Status JetStream::remove_before(const StreamSubject& place, std::uint64_t sequence) {

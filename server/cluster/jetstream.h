@@ -22,6 +22,13 @@ struct StreamMessage {
   std::string data;
 };
 
+struct StreamFill {
+  std::string stream;
+  std::uint64_t bytes = 0;
+  bool full = false;
+  std::chrono::seconds span{};  // From its oldest message to its newest.
+};
+
 class JetStream {
  public:
   using Found = absl::StatusOr<std::optional<StreamMessage>>;
@@ -29,8 +36,10 @@ class JetStream {
   // The connection must outlive it.
   JetStream(Nats& nats, ClusterOptions options) : nats_(nats), options_(std::move(options)) {}
 
-  // Makes the streams that don't exist yet. It refuses those of another format or number, and changes none.
-  absl::Status open(std::chrono::seconds most_age);
+  // Makes the streams that don't exist yet, and gives all these limits, of which the bytes are for all journals
+  // together. It refuses streams of another format or number, or with fewer replicas.
+  absl::Status open(std::chrono::seconds most_age, std::uint64_t most_bytes);
+  absl::StatusOr<StreamFill> fill_of(unsigned journal_number);
 
   [[nodiscard]] StreamSubject journal_of(const std::string& id) const;
   // Where JetStream announces each message that it has stored in that journal.
@@ -41,13 +50,14 @@ class JetStream {
   Found last(const StreamSubject& place);
   Found first_after(const StreamSubject& place, std::uint64_t sequence);
   absl::Status store(const StreamSubject& place, const std::string& data);
-  absl::Status remove(const StreamSubject& place, std::uint64_t sequence);
+  // It holds up the whole stream while JetStream reads each block that has a message of the subject.
   absl::Status remove_before(const StreamSubject& place, std::uint64_t sequence);
 
   [[nodiscard]] Nats& nats() const { return nats_; }
 
  private:
-  absl::Status open_stream(const std::string& name, const std::string& settings, std::chrono::seconds most_age);
+  absl::Status open_stream(const std::string& name, const std::string& settings, std::chrono::nanoseconds most_age,
+                           std::int64_t most_bytes);
   Found get(const std::string& stream, const std::string& request);
   [[nodiscard]] std::string journal_stream(unsigned number) const;
   [[nodiscard]] unsigned stream_number(const std::string& id) const;

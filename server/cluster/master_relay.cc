@@ -17,8 +17,9 @@ std::vector<std::string> MasterRelay::renew() {
   const ServerClock::time_point oldest = ServerClock::now() - kInterestLasts;
   const std::lock_guard lock(mutex_);
   for (auto& [id, audience] : audiences_) {
-    if (std::erase_if(audience.asked_at, [&](const auto& asked) { return asked.second < oldest; }) > 0)
+    if (std::erase_if(audience.asked_at, [&](const auto& asked) { return asked.second < oldest; }) > 0) {
       tap(id, audience);
+    }
   }
   std::erase_if(audiences_, [](const auto& entry) { return entry.second.asked_at.empty(); });
   return fleet_.feeds().followed();

@@ -1,73 +1,18 @@
 #include "server/cluster/nats.h"
 
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_split.h>
 #include <nats/nats.h>
 
-#include <fstream>
-#include <mutex>
-#include <sstream>
-#include <vector>
-
-#include "proto/address.h"
+#include <random>
+#include <set>
 
 namespace navd {
 namespace {
 
-// Checkpoints are cut to fit NATS's default limit.
-constexpr std::int64_t kLeastPayloadBytes = 1 << 20;
+constexpr std::chrono::milliseconds kLinkCheck{100};
+constexpr std::chrono::milliseconds kLinkRetry{250};
+constexpr std::chrono::seconds kLongestMove{1};
 
 using OwnedNatsMessage = std::unique_ptr<natsMsg, decltype(&natsMsg_Destroy)>;
-
-absl::Status nats_setting(const char* name, natsStatus status) {
-  return status == NATS_OK ? absl::OkStatus() : invalid("{}: {}", name, nats_GetLastError(nullptr));
-}
-
-absl::Status set_nats_servers(const ClusterOptions& given, natsOptions* options) {
-  const std::vector<std::string> urls = absl::StrSplit(given.urls, ',');
-  const bool secure = urls.front().starts_with("tls://");
-  std::vector<const char*> texts;
-  for (const std::string& url : urls) {
-    if (url.find('@') != std::string::npos) return invalid("--nats: put the password in --nats-credentials, not here");
-    const std::string scheme = secure ? "tls://" : "nats://";
-    if (!url.starts_with(scheme)) return invalid("--nats: the URLs must all start with tls://, or all with nats://");
-    NAVD_ASSIGN_OR_RETURN(const Address address, parse_address("--nats", url.substr(scheme.size())));
-    if (!secure && !given.insecure && !is_loopback(address)) {
-      return invalid("--nats: {} is beyond loopback, so it needs tls://, or else --nats-insecure", url);
-    }
-    texts.push_back(url.c_str());
-  }
-  if (!secure && !(given.ca_file + given.cert_file).empty()) return invalid("--nats: certificates need tls:// URLs");
-  if (given.cert_file.empty() != given.key_file.empty()) return invalid("--nats-cert and --nats-key go together");
-  if (secure) NAVD_RETURN_IF_ERROR(nats_setting("--nats", natsOptions_SetSecure(options, true)));
-  if (!given.ca_file.empty()) {
-    NAVD_RETURN_IF_ERROR(
-        nats_setting("--nats-ca", natsOptions_LoadCATrustedCertificates(options, given.ca_file.c_str())));
-  }
-  if (!given.cert_file.empty()) {
-    NAVD_RETURN_IF_ERROR(nats_setting(
-        "--nats-cert", natsOptions_LoadCertificatesChain(options, given.cert_file.c_str(), given.key_file.c_str())));
-  }
-  return nats_setting("--nats", natsOptions_SetServers(options, texts.data(), static_cast<int>(texts.size())));
-}
-
-absl::Status set_nats_credentials(const std::string& path, natsOptions* options) {
-  if (path.empty()) return absl::OkStatus();
-  std::ostringstream content;
-  content << std::ifstream(path).rdbuf();
-  const std::string text(absl::StripAsciiWhitespace(content.str()));
-  if (text.empty()) return invalid("--nats-credentials: {} is empty, or can't be read", path);
-  const std::size_t colon = text.find(':');
-  natsStatus status = NATS_OK;
-  if (text.find("BEGIN NATS USER JWT") != std::string::npos) {
-    status = natsOptions_SetUserCredentialsFromFiles(options, path.c_str(), nullptr);
-  } else if (colon != std::string::npos) {
-    status = natsOptions_SetUserInfo(options, text.substr(0, colon).c_str(), text.substr(colon + 1).c_str());
-  } else {
-    status = natsOptions_SetToken(options, text.c_str());
-  }
-  return nats_setting("--nats-credentials", status);
-}
 
 OwnedNatsMessage make_nats_message(const std::string& subject, const std::string& reply_to, std::string_view data) {
   natsMsg* message = nullptr;
@@ -76,13 +21,41 @@ OwnedNatsMessage make_nats_message(const std::string& subject, const std::string
   return {message, natsMsg_Destroy};
 }
 
-// The library may still deliver a message after its subscription has ended, so this outlives both.
-struct GuardedHandler {
-  std::mutex mutex;
-  Nats::Handler handler;
-};
+absl::Status nats_is_away(const absl::Status& cause) {
+  return absl::UnavailableError("storage: NATS can't be reached" + (cause.ok() ? "" : ": " + message_of(cause)));
+}
 
 }  // namespace
+
+// The library may still deliver a message after a subscription has ended, so it holds a share of this.
+struct Nats::Follower : std::enable_shared_from_this<Follower> {
+  // It fails only on a link that has broken, and the next link brings another try.
+  void follow_on(const NatsLink& link) {
+    using Share = std::shared_ptr<Follower>;
+    natsSubscription_Destroy(std::exchange(subscription, nullptr));
+    if (!link) return;
+    const auto deliver = [](natsConnection*, natsSubscription*, natsMsg* message, void* share) {
+      const OwnedNatsMessage owned(message, natsMsg_Destroy);
+      Follower& follower = **static_cast<Share*>(share);
+      const std::lock_guard lock(follower.handling);
+      if (follower.handler) follower.handler(NatsMessage(message));
+    };
+    auto share = std::make_unique<Share>(shared_from_this());
+    if (natsConnection_Subscribe(&subscription, link.get(), subject.c_str(), deliver, share.get()) != NATS_OK) return;
+    natsSubscription_SetOnCompleteCB(
+        subscription, [](void* ended) { delete static_cast<Share*>(ended); }, share.release());
+  }
+
+  std::string subject;
+  natsSubscription* subscription = nullptr;  // Under the lock of Followers.
+  std::mutex handling;
+  Handler handler;
+};
+
+struct Nats::Followers {
+  std::mutex mutex;
+  std::set<Follower*> all;
+};
 
 std::string_view NatsMessage::data() const {
   return {natsMsg_GetData(message_), static_cast<std::size_t>(natsMsg_GetDataLength(message_))};
@@ -98,108 +71,99 @@ std::string_view NatsMessage::header(const char* name) const {
   return natsMsgHeader_Get(message_, name, &value) == NATS_OK ? value : "";
 }
 
-absl::StatusOr<std::unique_ptr<Nats>> Nats::connect(const ClusterOptions& given) {
-  natsOptions* options = nullptr;
-  NAVD_RETURN_IF_ERROR(nats_setting("--nats", natsOptions_Create(&options)));
-  const std::unique_ptr<natsOptions, decltype(&natsOptions_Destroy)> owned(options, natsOptions_Destroy);
-  NAVD_RETURN_IF_ERROR(set_nats_servers(given, options));
-  NAVD_RETURN_IF_ERROR(set_nats_credentials(given.credentials_file, options));
-  natsOptions_SetName(options, ("navd " + given.node).c_str());
-  natsOptions_UseGlobalMessageDelivery(options, true);
-  // A server's own address may be one that we can't reach, or that its certificate doesn't name.
-  natsOptions_SetIgnoreDiscoveredServers(options, true);
-  // A link that has gone silent is given up within three seconds, and tried again for ever.
-  natsOptions_SetPingInterval(options, 1000);
-  natsOptions_SetMaxPingsOut(options, 2);
-  natsOptions_SetWriteDeadline(options, 3000);
-  natsOptions_SetMaxReconnect(options, -1);
-  natsOptions_SetReconnectWait(options, 250);
-  natsOptions_SetReconnectJitter(options, 100, 100);
-  natsOptions_SetFailRequestsOnDisconnect(options, true);
-
-  natsConnection* connection = nullptr;
-  const natsStatus status = natsConnection_Connect(&connection, options);
-  if (status == NATS_CONNECTION_AUTH_FAILED) {
-    return absl::UnauthenticatedError("--nats-credentials: NATS needs credentials, or has refused these");
-  }
-  if (status == NATS_SSL_ERROR || status == NATS_SECURE_CONNECTION_REQUIRED ||
-      status == NATS_SECURE_CONNECTION_WANTED) {
-    return invalid("--nats: TLS has failed: {}", nats_GetLastError(nullptr));
-  }
-  if (status != NATS_OK) {
-    return absl::UnavailableError(
-        fmt::format("NATS can't be reached at {}: {}", given.urls, natsStatus_GetText(status)));
-  }
-  auto nats = std::make_unique<Nats>(connection);
-  if (natsConnection_GetMaxPayload(connection) < kLeastPayloadBytes) {
-    return absl::FailedPreconditionError("--nats: the server's max_payload must be at least 1 MB");
-  }
+absl::StatusOr<std::unique_ptr<Nats>> Nats::connect(const ClusterOptions& options) {
+  NAVD_ASSIGN_OR_RETURN(std::vector<std::string> urls, nats_urls(options));
+  std::unique_ptr<Nats> nats(new Nats(options, std::move(urls)));
+  const absl::Status linked = nats->link_to_any();
+  if (!linked.ok()) return absl::IsUnavailable(linked) ? nats_is_away(linked) : linked;
+  nats->keep_linked();
   return nats;
 }
 
-Nats::~Nats() { natsConnection_Destroy(connection_); }
+Nats::Nats(ClusterOptions options, std::vector<std::string> urls)
+    : options_(std::move(options)),
+      urls_(std::move(urls)),
+      next_url_(std::random_device()()),
+      followers_(std::make_shared<Followers>()) {}
 
-absl::Status Nats::health() const {
-  const natsConnStatus status = natsConnection_Status(connection_);
-  if (status == NATS_CONN_STATUS_CONNECTED) return absl::OkStatus();
-  return absl::UnavailableError(
-      status == NATS_CONN_STATUS_CLOSED
-          ? "storage: NATS has closed the connection for good: check the credentials, and restart"
-          : "storage: NATS can't be reached");
+// The server that it had last is tried last. A refusal says more than silence does.
+absl::Status Nats::link_to_any() {
+  absl::Status failure;
+  for (std::size_t tries = 0; tries < urls_.size(); ++tries) {
+    const absl::StatusOr<NatsLink> link = open_nats_link(options_, urls_[next_url_++ % urls_.size()]);
+    if (link.ok()) {
+      const std::lock_guard followers_lock(followers_->mutex);
+      for (Follower* follower : followers_->all) follower->follow_on(*link);
+      const std::lock_guard lock(mutex_);
+      link_ = *link;
+      return absl::OkStatus();
+    }
+    if (failure.ok() || absl::IsUnavailable(failure)) failure = link.status();
+  }
+  return failure;
 }
 
-std::uint64_t Nats::reconnections() const {
-  natsStatistics* statistics = nullptr;
-  std::uint64_t count = 0;
-  natsStatistics_Create(&statistics);
-  natsConnection_GetStats(connection_, statistics);
-  natsStatistics_GetCounts(statistics, nullptr, nullptr, nullptr, nullptr, &count);
-  natsStatistics_Destroy(statistics);
-  return count;
+void Nats::keep_linked() {
+  const NatsLink present = link();
+  absl::Status linked;
+  if (!present || natsConnection_Status(present.get()) != NATS_CONN_STATUS_CONNECTED) {
+    std::unique_lock lock(mutex_);
+    if (std::exchange(link_, nullptr)) broken_at_ = ServerClock::now();
+    lock.unlock();
+    linked = link_to_any();
+    if (linked.ok()) ++reconnections_;
+    lock.lock();
+    failure_ = linked;
+  }
+  keeper_.post_at(ServerClock::now() + (linked.ok() ? kLinkCheck : kLinkRetry), [this] { keep_linked(); });
+}
+
+NatsLink Nats::link() const {
+  const std::lock_guard lock(mutex_);
+  return link_;
+}
+
+absl::Status Nats::health() const {
+  const std::lock_guard lock(mutex_);
+  return link_ || ServerClock::now() - broken_at_ < kLongestMove ? absl::OkStatus() : nats_is_away(failure_);
 }
 
 void Nats::publish(const std::string& subject, std::string_view data, Headers headers, const std::string& reply_to) {
-  if (!health().ok()) return;
+  const NatsLink present = link();
+  if (!present) return;
   const OwnedNatsMessage message = make_nats_message(subject, reply_to, data);
   for (const auto& [name, value] : headers) natsMsgHeader_Set(message.get(), name, value.c_str());
-  natsConnection_PublishMsg(connection_, message.get());
+  natsConnection_PublishMsg(present.get(), message.get());
 }
 
 absl::StatusOr<std::string> Nats::request(const std::string& subject, std::string_view data,
                                           std::chrono::milliseconds patience) {
-  NAVD_RETURN_IF_ERROR(health());
+  const NatsLink present = link();
+  if (!present) return nats_is_away(absl::OkStatus());
   natsMsg* answer = nullptr;
   const natsStatus status =
-      natsConnection_RequestMsg(&answer, connection_, make_nats_message(subject, "", data).get(), patience.count());
+      natsConnection_RequestMsg(&answer, present.get(), make_nats_message(subject, "", data).get(), patience.count());
   const OwnedNatsMessage owned(answer, natsMsg_Destroy);
   if (status == NATS_OK) return std::string(NatsMessage(answer).data());
   return absl::UnavailableError(fmt::format("NATS gave no answer on {}: {}", subject, natsStatus_GetText(status)));
 }
 
-absl::StatusOr<Nats::Subscription> Nats::subscribe(const std::string& subject, Handler handler) {
-  using Shared = std::shared_ptr<GuardedHandler>;
-  const Shared guarded = std::make_shared<GuardedHandler>();
-  guarded->handler = std::move(handler);
-  auto closure = std::make_unique<Shared>(guarded);
-  const auto deliver = [](natsConnection*, natsSubscription*, natsMsg* message, void* shared) {
-    const OwnedNatsMessage owned(message, natsMsg_Destroy);
-    GuardedHandler& target = **static_cast<Shared*>(shared);
-    const std::lock_guard lock(target.mutex);
-    if (target.handler) target.handler(NatsMessage(message));
-  };
-  natsSubscription* subscription = nullptr;
-  const natsStatus status =
-      natsConnection_Subscribe(&subscription, connection_, subject.c_str(), deliver, closure.get());
-  if (status != NATS_OK) {
-    return absl::UnavailableError(fmt::format("NATS refused to follow {}: {}", subject, natsStatus_GetText(status)));
-  }
-  natsSubscription_SetOnCompleteCB(
-      subscription, [](void* shared) { delete static_cast<Shared*>(shared); }, closure.release());
-  return Subscription(subscription, [guarded](natsSubscription* ended) {
-    natsSubscription_Destroy(ended);
-    const std::lock_guard lock(guarded->mutex);
-    guarded->handler = nullptr;
-  });
+Nats::Subscription Nats::subscribe(const std::string& subject, Handler handler) {
+  const auto follower = std::make_shared<Follower>();
+  follower->subject = subject;
+  follower->handler = std::move(handler);
+  const std::lock_guard lock(followers_->mutex);
+  followers_->all.insert(follower.get());
+  follower->follow_on(link());
+  return {follower.get(), [follower, followers = followers_](Follower*) {
+            {
+              const std::lock_guard ending(followers->mutex);
+              followers->all.erase(follower.get());
+              follower->follow_on(nullptr);
+            }
+            const std::lock_guard handling(follower->handling);
+            follower->handler = nullptr;
+          }};
 }
 
 }  // namespace navd

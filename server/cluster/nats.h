@@ -1,19 +1,22 @@
-// One connection to NATS, which reconnects by itself. Thread-safe.
+// A connection to NATS that outlasts its links: when one breaks, it makes another and renews the subscriptions. The
+// library's own way holds the connection's lock while it tries, and gives up for good after some errors. Thread-safe.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
-#include "core/base/status.h"
-#include "server/cluster/options.h"
+#include "server/base/worker_pool.h"
+#include "server/cluster/nats_link.h"
 
-struct __natsConnection;
 struct __natsMsg;
 
 namespace navd {
@@ -41,14 +44,11 @@ class Nats {
 
   // UNAVAILABLE if no server answers. Any other error needs other options.
   static absl::StatusOr<std::unique_ptr<Nats>> connect(const ClusterOptions& options);
-  explicit Nats(__natsConnection* connection) : connection_(connection) {}
-  ~Nats();
-  Nats(const Nats&) = delete;
-  Nats& operator=(const Nats&) = delete;
 
+  // These two don't block. A move to another server that takes under a second doesn't count as ill health.
   [[nodiscard]] absl::Status health() const;
   // Messages may have been missed whenever this changes.
-  [[nodiscard]] std::uint64_t reconnections() const;
+  [[nodiscard]] std::uint64_t reconnections() const { return reconnections_; }
 
   // At most once. While there is no connection it is dropped.
   void publish(const std::string& subject, std::string_view data, Headers headers = {},
@@ -56,10 +56,29 @@ class Nats {
   // UNAVAILABLE without an answer.
   absl::StatusOr<std::string> request(const std::string& subject, std::string_view data,
                                       std::chrono::milliseconds patience);
-  absl::StatusOr<Subscription> subscribe(const std::string& subject, Handler handler);
+  Subscription subscribe(const std::string& subject, Handler handler);
 
  private:
-  __natsConnection* const connection_;
+  struct Follower;
+  struct Followers;
+
+  Nats(ClusterOptions options, std::vector<std::string> urls);
+  [[nodiscard]] NatsLink link() const;
+  absl::Status link_to_any();
+  void keep_linked();
+
+  const ClusterOptions options_;
+  const std::vector<std::string> urls_;
+  std::size_t next_url_;
+  const std::shared_ptr<Followers> followers_;  // Shared, as a subscription may outlive this.
+  std::atomic<std::uint64_t> reconnections_ = 0;
+
+  mutable std::mutex mutex_;  // Never held in a call of the library.
+  NatsLink link_;             // Null while there is none, and then the next two count.
+  ServerClock::time_point broken_at_;
+  absl::Status failure_;
+
+  WorkerPool keeper_{1};  // Last, so that it stops first.
 };
 
 }  // namespace navd

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <random>
+#include <set>
 #include <thread>
 #include <utility>
 
 #include "server/base/log.h"
 #include "server/cluster/chain_writer.h"
+#include "server/cluster/stream_gauge.h"
 
 namespace navd {
 namespace {
@@ -37,9 +39,11 @@ class ChainJournal final : public Journal {
 class JetStreamStore final : public NatsStore {
  public:
   JetStreamStore(std::unique_ptr<Nats> nats, const ClusterOptions& options, const Retention& retention)
-      : nats_(std::move(nats)), jetstream_(*nats_, options), retention_(retention) {
+      : nats_(std::move(nats)), jetstream_(*nats_, options), retention_(retention), streams_(options.streams) {
     std::random_device device;
     instance_ = fmt::format("{:08x}{:08x}", device(), device());
+    elections_ = nats_->subscribe("$JS.EVENT.ADVISORY.STREAM.LEADER_ELECTED.*",
+                                  [this](const NatsMessage&) { leader_elected_ = true; });
     tick_now_and_then();
   }
 
@@ -51,7 +55,11 @@ class JetStreamStore final : public NatsStore {
     context_.sender.stop();
   }
 
-  absl::Status open_streams() { return jetstream_.open(retention_.age); }
+  absl::Status open_streams() {
+    NAVD_RETURN_IF_ERROR(jetstream_.open(retention_.age, retention_.bytes));
+    gauge_.emplace(jetstream_, streams_);
+    return absl::OkStatus();
+  }
 
   absl::StatusOr<Claim> claim(const std::string& id, std::shared_ptr<JournalListener> listener) override {
     NAVD_ASSIGN_OR_RETURN(const std::shared_ptr<ChainWriter> writer, take(id, listener, false));
@@ -105,7 +113,7 @@ class JetStreamStore final : public NatsStore {
     Writers waiting = writers();
     for (const auto& [id, writer] : waiting) writer->flush(false);
     while (true) {
-      std::erase_if(waiting, [](const auto& entry) { return entry.second->tick(false).settled; });
+      std::erase_if(waiting, [](const auto& entry) { return entry.second->tick({}).settled; });
       if (waiting.empty()) return absl::OkStatus();
       NAVD_RETURN_IF_ERROR(health());
       if (ServerClock::now() > deadline) return absl::UnavailableError("storage: JetStream hasn't stored all in time");
@@ -125,7 +133,7 @@ class JetStreamStore final : public NatsStore {
   }
 
   [[nodiscard]] StoreCounts counts() const override {
-    return {context_.commits, context_.failed_writes, context_.written_bytes, context_.commit_seconds};
+    return {context_.commits, context_.failed_writes, context_.written_bytes, context_.commit_seconds, gauge_->bytes()};
   }
 
   [[nodiscard]] const std::string& instance() const override { return instance_; }
@@ -201,29 +209,31 @@ class JetStreamStore final : public NatsStore {
 
   void tick_now_and_then() {
     const std::uint64_t reconnections = nats_->reconnections();
-    const bool reconnected = std::exchange(reconnections_, reconnections) != reconnections;
+    const ChainWriter::Events events{.reconnected = std::exchange(reconnections_, reconnections) != reconnections,
+                                     .leader_elected = leader_elected_.exchange(false)};
     absl::Status health = nats_->health();
     std::unique_lock lock(mutex_);
     std::vector<std::shared_ptr<ChainWriter>> finished;
     ServerClock::duration longest{};
     std::erase_if(writers_, [&](const auto& entry) {
-      const ChainWriter::Progress progress = entry.second->tick(reconnected);
+      const ChainWriter::Progress progress = entry.second->tick(events);
       longest = std::max(longest, progress.waiting);
       if (progress.finished) finished.push_back(entry.second);
       return progress.finished;
     });
-    context_.bytes_for_each_vehicle = retention_.bytes / std::max<std::size_t>(writers_.size(), 1);
     if (health.ok() && longest > kLongestStall) health = absl::UnavailableError("storage: JetStream takes no writes");
-    const bool changed = std::exchange(health_, health) != health;
+    const bool changed = std::exchange(health_, health).ok() != health.ok();
     lock.unlock();
-    if (changed && health.ok()) log_event(LogLevel::kInfo, "storage_recovered");
-    if (changed && !health.ok()) log_event(LogLevel::kError, "storage_failing", {{"cause", message_of(health)}});
+    if (changed && health.ok()) log_event(LogLevel::kWarning, "storage_restored");
+    if (changed && !health.ok()) log_event(LogLevel::kError, "storage_failed", {{"cause", message_of(health)}});
     ticker_.post_at(ServerClock::now() + kWriterTick, [this] { tick_now_and_then(); });
   }
 
   const std::unique_ptr<Nats> nats_;
   JetStream jetstream_;
   const Retention retention_;
+  const int streams_;
+  std::optional<StreamGauge> gauge_;  // Once the streams are open.
   std::string instance_;
   WriterContext context_{jetstream_};
 
@@ -237,6 +247,8 @@ class JetStreamStore final : public NatsStore {
   ServerClock::time_point index_retry_at_;
 
   std::uint64_t reconnections_ = 0;
+  std::atomic<bool> leader_elected_ = false;
+  Nats::Subscription elections_;
   WorkerPool ticker_{1};
 };
 
@@ -252,11 +264,11 @@ absl::StatusOr<std::unique_ptr<NatsStore>> NatsStore::open(const ClusterOptions&
     NAVD_RETURN_IF_ERROR(store->open_streams());
     return store;
   };
-  for (absl::Status told;; std::this_thread::sleep_for(std::chrono::milliseconds(250))) {
+  for (std::set<std::string> told;; std::this_thread::sleep_for(std::chrono::milliseconds(250))) {
     absl::StatusOr<std::unique_ptr<NatsStore>> store = attempt();
     if (!absl::IsUnavailable(store.status()) || ServerClock::now() >= deadline) return store;
-    if (std::exchange(told, store.status()) != store.status()) {
-      log_event(LogLevel::kWarning, "waiting_for_nats", {{"cause", message_of(told)}});
+    if (told.insert(message_of(store.status())).second) {
+      log_event(LogLevel::kWarning, "waiting_for_nats", {{"cause", message_of(store.status())}});
     }
   }
 }

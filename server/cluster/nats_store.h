@@ -15,9 +15,10 @@ class Nats;
 
 class NatsStore : public Store {
  public:
+  // Of the whole fleet. The oldest records go first, and checkpoints are not spared.
   struct Retention {
     std::chrono::seconds age;
-    std::uint64_t bytes = 0;  // Shared between the vehicles that this server has.
+    std::uint64_t bytes = 0;
   };
 
   // It waits up to `patience` for NATS and its streams.

@@ -13,7 +13,7 @@ constexpr std::chrono::microseconds kRosterAgeForEachVehicle{20};
 constexpr std::chrono::seconds kRosterAgeWithinPass{1};
 constexpr std::chrono::seconds kReadPatience{1};
 constexpr std::size_t kStampsInAnswer = 4000;
-constexpr int kBriefViewsInAnswer = 50;
+constexpr int kMostViewsInAnswer = 64;
 constexpr int kFarthestLookAhead = 5000;
 
 // Each node counts its own versions.
@@ -135,7 +135,7 @@ std::uint64_t NodeRoster::version(const std::string& id) {
   return found == entries_.end() ? 0 : found->second.version;
 }
 
-// Brief reports are read by whoever goes through the whole fleet, so those of the node's next vehicles come too.
+// A reader that goes through the fleet in order gets twice as many of the node's reports with each question.
 void NodeRoster::fetch(const std::string& id, Detail detail, std::unique_lock<std::mutex>& lock) {
   auto next = entries_.find(id);
   const std::string instance = next->second.instance;
@@ -144,10 +144,15 @@ void NodeRoster::fetch(const std::string& id, Detail detail, std::unique_lock<st
   cluster::Call::Views& asked = *call.mutable_views();
   asked.set_detail(static_cast<int>(detail));
   asked.add_ids(id);
-  for (int looked = 0; detail == Detail::kBrief && ++next != entries_.end() && looked < kFarthestLookAhead &&
-                       asked.ids_size() < kBriefViewsInAnswer;
-       ++looked) {
-    if (next->second.instance == instance && !next->second.report) asked.add_ids(next->first);
+  const int wanted = next->second.reports_to_fetch;
+  for (int looked = 0; ++next != entries_.end() && looked < kFarthestLookAhead; ++looked) {
+    Entry& entry = next->second;
+    if (entry.instance != instance || entry.has_report(detail)) continue;
+    if (asked.ids_size() == wanted) {
+      entry.reports_to_fetch = std::min(2 * wanted, kMostViewsInAnswer);
+      break;
+    }
+    asked.add_ids(next->first);
   }
   lock.unlock();
   absl::StatusOr<cluster::CallResult> answer = peers_.call(instance, call, kReadPatience);
@@ -181,7 +186,7 @@ std::optional<VehicleView> NodeRoster::view(const std::string& id, Detail detail
     lock.unlock();
     return here_.view(id, detail);
   }
-  if (!found->second.instance.empty() && (!found->second.report || found->second.detail < detail)) {
+  if (!found->second.instance.empty() && !found->second.has_report(detail)) {
     fetch(id, detail, lock);
     found = entries_.find(id);
     if (found == entries_.end()) return std::nullopt;

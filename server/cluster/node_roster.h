@@ -41,6 +41,9 @@ class NodeRoster {
     std::shared_ptr<const v1::Vehicle> report;  // Of this version or a later one, once it has been fetched.
     Detail detail = Detail::kBrief;
     ServerClock::time_point heard_at;
+    int reports_to_fetch = 1;  // Its own, and those of the node's next vehicles.
+
+    [[nodiscard]] bool has_report(Detail wanted) const { return report && detail >= wanted; }
   };
   using Entries = std::map<std::string, Entry>;
 

@@ -22,29 +22,20 @@ std::string Peers::subject_of(const std::string& instance, const char* kind) con
   return fmt::format("{}.node.{}.{}", prefix_, instance, kind);
 }
 
-absl::Status Peers::start(Handlers handlers) {
+void Peers::start(Handlers handlers) {
   handlers_ = std::move(handlers);
-  const auto follow = [&](const std::string& subject, Nats::Handler handler) -> absl::Status {
-    NAVD_ASSIGN_OR_RETURN(subscriptions_.emplace_back(), nats_.subscribe(subject, std::move(handler)));
-    return absl::OkStatus();
-  };
-  NAVD_RETURN_IF_ERROR(follow(subject_of(instance_, "call"), std::bind_front(&Peers::hear_call, this)));
-  NAVD_RETURN_IF_ERROR(follow(subject_of("*", "beat"), std::bind_front(&Peers::hear_beat, this)));
-  NAVD_RETURN_IF_ERROR(follow(subject_of(instance_, "master"), [this](const NatsMessage& message) {
+  const auto hear_news = [this](const NatsMessage& message) {
     if (cluster::MasterNews news; parse_from(message, news)) handlers_.on_news(news);
-  }));
+  };
+  subscriptions_ = {nats_.subscribe(subject_of(instance_, "call"), std::bind_front(&Peers::hear_call, this)),
+                    nats_.subscribe(subject_of("*", "beat"), std::bind_front(&Peers::hear_beat, this)),
+                    nats_.subscribe(subject_of(instance_, "master"), hear_news)};
   beat_now_and_then();
-  return absl::OkStatus();
 }
 
 void Peers::stop() {
-  if (subscriptions_.empty()) return;
   subscriptions_.clear();
   for (WorkerPool* pool : {&beater_, &readers_, &operators_}) pool->stop();
-  cluster::Beat beat;
-  beat.set_instance(instance_);
-  beat.set_leaving(true);
-  nats_.publish(subject_of(instance_, "beat"), beat.SerializeAsString());
 }
 
 void Peers::beat_now_and_then() {
@@ -68,25 +59,24 @@ void Peers::hear_beat(const NatsMessage& message) {
   if (!parse_from(message, beat) || beat.instance() == instance_) return;
   handlers_.on_beat(beat);
   const std::lock_guard lock(mutex_);
-  if (beat.leaving()) {
-    heard_at_.erase(beat.instance());
-  } else if (heard_at_.insert_or_assign(beat.instance(), ServerClock::now()).second) {
-    beat_at_ = {};
-  }
+  if (heard_at_.insert_or_assign(beat.instance(), ServerClock::now()).second) beat_at_ = {};
 }
 
 void Peers::hear_call(const NatsMessage& message) {
   cluster::Call call;
   if (!parse_from(message, call)) return;
-  WorkerPool& pool = call.has_stamps_after() || call.has_views() || call.has_holds() ? readers_ : operators_;
-  if (pool.waiting() >= kMostWaitingCalls) return;
-  pool.post([this, call = std::move(call), reply_to = message.reply_to()] {
+  // A node that is slow to say that it holds a vehicle loses it, so that answer waits for nothing.
+  const bool at_once = call.has_holds();
+  WorkerPool& pool = call.has_stamps_after() || call.has_views() ? readers_ : operators_;
+  auto answer = [this, call = std::move(call), reply_to = message.reply_to()] {
     cluster::CallResult result;
     const absl::Status status = handlers_.serve(call, &result);
     result.set_code(status.raw_code());
     result.set_error(message_of(status));
     nats_.publish(reply_to, result.SerializeAsString());
-  });
+  };
+  if (at_once) return answer();
+  if (pool.waiting() < kMostWaitingCalls) pool.post(std::move(answer));
 }
 
 std::vector<std::string> Peers::others() const {

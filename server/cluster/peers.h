@@ -17,7 +17,7 @@ namespace navd {
 
 class Peers {
  public:
-  // The first two may block. The others must not.
+  // The first two may block, but not for `holds`. The others must not.
   struct Handlers {
     std::function<absl::Status(const cluster::Call&, cluster::CallResult*)> serve;
     std::function<std::vector<std::string>()> followed_masters;
@@ -29,7 +29,7 @@ class Peers {
       : nats_(nats), prefix_(std::move(prefix)), instance_(std::move(instance)) {}
   ~Peers() { stop(); }
 
-  absl::Status start(Handlers handlers);
+  void start(Handlers handlers);
   // Once this returns, no handler runs.
   void stop();
 

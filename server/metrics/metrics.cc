@@ -59,6 +59,8 @@ void add_process(const ServerLoad& load, MetricSet& metrics) {
   metrics.add("build_info", "The version of navd.", 1, {{"version", NAVD_VERSION}});
   metrics.add_count("streams", "Open streams.", load.navigate_streams, {{"call", "navigate"}});
   metrics.add_count("streams", "Open streams.", load.watch_streams, {{"call", "watch"}});
+  metrics.add_count("cluster_nodes", "Nodes that this one hears, with itself. 0 without a cluster.",
+                    load.cluster_nodes);
   metrics.add("threads", "Threads that run sessions.", load.threads);
   metrics.add_count("waiting_tasks", "Batches and calls that wait for a thread.", load.waiting_tasks);
   metrics.add("cpu_seconds_total", "CPU time of the process.", static_cast<double>(std::clock()) / CLOCKS_PER_SEC);

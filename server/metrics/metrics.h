@@ -16,6 +16,7 @@ struct ServerLoad {
   int threads = 0;
   std::size_t history_bytes = 0;
   const Access* access = nullptr;
+  std::size_t cluster_nodes = 0;
 };
 
 // All of this server's vehicles are counted, but only the first `detailed_vehicles` by id get series of their own.

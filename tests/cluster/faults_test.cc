@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <future>
 #include <list>
 #include <thread>
 
@@ -16,7 +17,9 @@ namespace {
 using ::testing::HasSubstr;
 
 constexpr double kServedWithinS = 10;
+constexpr double kLongestFirstVoteS = 9;
 constexpr double kLongestRunS = 240;
+constexpr const char* kJournals = "navd_journal_0";
 
 // Sends its run in real time, ten batches a second.
 struct Streamer {
@@ -69,8 +72,9 @@ class ClusterFaults : public ::testing::Test {
   void start(int node) {
     ClusterOptions options = nats_.options();
     options.urls.clear();
-    for (const Relay& link : links_[node])
+    for (const Relay& link : links_[node]) {
       options.urls += (options.urls.empty() ? "nats://" : ",nats://") + link.address();
+    }
     nodes_[node] = start_node(options, std::to_string(node), {}, nodes_[node].get());
     if (!proxy_) return;
     ASSERT_TRUE(eventually([&] { return proxy_->sends_to(node); }));
@@ -82,8 +86,12 @@ class ClusterFaults : public ::testing::Test {
     return std::stoi(vehicle.node);
   }
 
-  // Until each vehicle has the answer to a batch that it sent after the fault, and then its acknowledgement.
-  void expect_served_after(const char* fault, double acknowledged_within_s = kServedWithinS) {
+  // Until each vehicle has both the answer to a batch that it sent after this call, and its acknowledgement.
+  struct Outage {
+    double states_s = 0;
+    double acknowledgements_s = 0;
+  };
+  Outage measure_outage(const char* fault) {
     const ServerClock::time_point began = ServerClock::now();
     std::map<const Streamer*, std::uint64_t> wanted;
     for (const Streamer& vehicle : vehicles_) wanted[&vehicle] = vehicle.sent + 2;
@@ -92,11 +100,38 @@ class ClusterFaults : public ::testing::Test {
           [&] { return std::ranges::all_of(vehicles_, [&](auto& one) { return reached(one) >= wanted[&one]; }); });
       return seconds_since(began);
     };
-    const double answered_s = seconds_until([](const Streamer& one) { return one.answered.load(); });
-    const double acknowledged_s = seconds_until([](const Streamer& one) { return one.client->counts().acknowledged; });
-    fmt::print("{}: states after {:.1f} s, acknowledgements after {:.1f} s\n", fault, answered_s, acknowledged_s);
-    EXPECT_LT(answered_s, kServedWithinS) << fault;
-    EXPECT_LT(acknowledged_s, acknowledged_within_s) << fault;
+    const Outage outage{seconds_until([](const Streamer& one) { return one.answered.load(); }),
+                        seconds_until([](const Streamer& one) { return one.client->counts().acknowledged; })};
+    fmt::print("{}: states after {:.1f} s, acknowledgements after {:.1f} s\n", fault, outage.states_s,
+               outage.acknowledgements_s);
+    return outage;
+  }
+
+  void expect_served_after(const char* fault) {
+    EXPECT_LT(measure_outage(fault).acknowledgements_s, kServedWithinS) << fault;
+  }
+
+  // NATS votes after 4 to 9 s, and as much later again if that fails. No client can be in time then, so such a trial
+  // is repeated. It still counts for the states, and for what is lost.
+  void kill_the_nats_leader() {
+    for (int trial = 0; trial < 3; ++trial) {
+      const int leader = nats_.leader_of(kJournals);
+      nats_.kill(leader);
+      std::future<double> election_s = std::async(std::launch::async, [&, began = ServerClock::now()] {
+        EXPECT_NE(nats_.leader_of(kJournals), leader);
+        return seconds_since(began);
+      });
+      const Outage outage = measure_outage("the NATS leader is killed");
+      const double elected_s = election_s.get();
+      fmt::print("NATS had a leader after {:.1f} s\n", elected_s);
+      EXPECT_LT(outage.states_s, kServedWithinS);
+      nats_.start(leader);
+      ASSERT_TRUE(nats_.await_replicas(kJournals));
+      expect_served_after("that NATS server returns");
+      if (outage.acknowledgements_s < kServedWithinS) return;
+      ASSERT_GT(elected_s, kLongestFirstVoteS) << "NATS was in time, and navd wasn't";
+    }
+    FAIL() << "the vehicles were never acknowledged in time";
   }
 
   // The counts of each source show a batch that was lost or used twice, even if the state didn't.
@@ -132,7 +167,9 @@ class ClusterFaults : public ::testing::Test {
 };
 
 TEST_F(ClusterFaults, LoseNothingAndUseNothingTwice) {
-  expect_served_after("start");
+  ASSERT_TRUE(eventually([&] {
+    return std::ranges::all_of(vehicles_, [](const Streamer& one) { return one.client->counts().acknowledged > 20; });
+  }));
 
   int node = node_of_gimbal();
   nodes_[node]->signal(SIGKILL);
@@ -148,15 +185,12 @@ TEST_F(ClusterFaults, LoseNothingAndUseNothingTwice) {
   ASSERT_TRUE(eventually([&] { return proxy_->sends_to(node); }));
   expect_served_after("it thaws");
 
-  // An election takes JetStream from 4 to 9 s, and a split vote needs another.
-  const int leader = nats_.leader_of("navd_journal_0");
-  nats_.kill(leader);
-  expect_served_after("the NATS leader is killed", 3 * kServedWithinS);
-  nats_.start(leader);
+  kill_the_nats_leader();
 
   node = node_of_gimbal();
   for (Relay& link : links_[node]) link.set_down(true);
   expect_served_after("a navd is cut off from NATS");
+  EXPECT_NE(node_of_gimbal(), node);
   EXPECT_THAT(nodes_[node]->http("/readyz"), HasSubstr("NATS can't be reached"));
   for (Relay& link : links_[node]) link.set_down(false);
   ASSERT_TRUE(eventually([&] { return proxy_->sends_to(node); }));
@@ -166,6 +200,11 @@ TEST_F(ClusterFaults, LoseNothingAndUseNothingTwice) {
     expect_served_after("a navd is restarted in turn");
     start(node);
   }
+  const FleetClient through_proxy = FleetClient::open(proxy_->address()).value();
+  EXPECT_TRUE(eventually([&] {
+    const std::vector<v1::Vehicle> listed = through_proxy.list().value_or(std::vector<v1::Vehicle>());
+    return std::ranges::count_if(listed, &v1::Vehicle::connected) == std::ssize(runs_);
+  }));
   expect_the_same_as_one_node();
 }
 

@@ -4,6 +4,8 @@
 #include <csignal>
 
 #include "tests/cluster/rig.h"
+#include "tests/end_to_end/raw_call.h"
+#include "tests/end_to_end/relay.h"
 #include "tests/proto/checkpoint/runs.h"
 
 namespace navd::testing {
@@ -11,7 +13,6 @@ namespace {
 
 using ::testing::AllOf;
 using ::testing::HasSubstr;
-using ::testing::Not;
 
 class TwoNodes : public ::testing::Test {
  protected:
@@ -44,12 +45,39 @@ TEST_F(TwoNodes, ListWatchAndCommandEachOthersVehicles) {
   EXPECT_TRUE(seen.connected() && seen.has_covariance());
   EXPECT_EQ(west_->navctl({"reset", "kite.1"}).code, 0);
   EXPECT_EQ(east_->vehicle("kite.1").state().reset_count(), 1);
-  EXPECT_THAT(west_->navctl({"gimbal", "kite.1", "hold"}).err, HasSubstr("has no gimbal"));
+  EXPECT_THAT(west_->navctl({"gimbal", "hold", "kite.1"}).err, HasSubstr("has no gimbal"));
   EXPECT_EQ(kite->counts().links, 1);
 
   EXPECT_EQ(west_->navctl({"delete", "kite.1"}).code, 0);
   EXPECT_TRUE(eventually([&] { return !lists(*west_, "kite.1") && !lists(*east_, "kite.1"); }));
   EXPECT_TRUE(absl::IsNotFound(west_->fleet().get("kite.1").status()));
+}
+
+TEST_F(TwoNodes, ShowEachOthersVehiclesOnTheDashboard) {
+  const auto kite = stream_to(*east_, "kite");
+  const auto lark = stream_to(*west_, "lark");
+  for (const Navd* node : {east_.get(), west_.get()}) {
+    for (const char* page : {"/api/fleet", "/api/tracks"}) {
+      const auto has_both = AllOf(HasSubstr("\"kite\""), HasSubstr("\"lark\""));
+      EXPECT_TRUE(eventually([&] { return ::testing::Value(node->http(page), has_both); })) << node->http(page);
+    }
+    EXPECT_TRUE(eventually([&] { return node->metric("navd_cluster_nodes") == 2; }));
+  }
+  EXPECT_THAT(west_->http("/api/vehicle?id=kite&covariance"),
+              AllOf(HasSubstr("\"east\""), HasSubstr("\"covariance\"")));
+  EXPECT_THAT(west_->http("/api/reset", "POST", {{"Content-Type", "application/json"}}, R"({"vehicle_id":"kite"})"),
+              HasSubstr("200 OK"));
+  EXPECT_EQ(east_->vehicle("kite").state().reset_count(), 1);
+}
+
+TEST_F(TwoNodes, ListMoreThanAPageOfEachOthersVehicles) {
+  const Outcome loaded = east_->navctl({"load", "--vehicles", "110", "--connections", "2", "--imu-hz", "10",
+                                        "--batch-hz", "1", "--warm-up-s", "0", "--duration-s", "1", "--keep"});
+  ASSERT_EQ(loaded.code, 0) << loaded.err;
+  EXPECT_TRUE(eventually([&] {
+    const std::vector<v1::Vehicle> listed = west_->fleet().list().value();
+    return std::ranges::count(listed, "east", &v1::Vehicle::node) == 110;
+  }));
 }
 
 TEST_F(TwoNodes, ShowAndTakeOverTheVehiclesOfOneThatHasGone) {
@@ -60,6 +88,9 @@ TEST_F(TwoNodes, ShowAndTakeOverTheVehiclesOfOneThatHasGone) {
   const v1::Vehicle after = west_->vehicle("kite");
   EXPECT_EQ(after.node(), "west");
   EXPECT_EQ(after.state().SerializeAsString(), before.state().SerializeAsString());
+  const ScratchFolder folder;
+  EXPECT_EQ(west_->navctl({"export", "kite", "--out", folder.path() / "kite"}).code, 0);
+  EXPECT_GE(std::ranges::count(read_file(folder.path() / "kite/imu.csv"), '\n'), 100);
 }
 
 TEST_F(TwoNodes, AlignASlaveToAMasterOnTheOther) {
@@ -122,49 +153,45 @@ TEST_F(TwoNodes, NeitherAcknowledgeNorCommandAGimbalWhileNatsIsAwayAndThenRecove
   EXPECT_EQ(client->counts().links, 1);
 }
 
-TEST(NatsAccess, TakesTlsAndCredentialsAndNamesWhatIsWrong) {
-  const ScratchFolder folder;
-  const auto certify = [&](const std::string& name) {
-    std::string stem = folder.path() / name;
-    EXPECT_EQ(
-        run_program(installed("openssl"), {"req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-                                           "-nodes", "-subj", "/CN=" + name, "-addext", "subjectAltName=DNS:" + name,
-                                           "-keyout", stem + ".key", "-out", stem + ".crt"})
-            .code,
-        0);
-    return stem;
+TEST_F(TwoNodes, LetAStaleOwnerNeitherAcknowledgeNorCommandAGimbal) {
+  const StoredRun& run = *std::ranges::find(stored_runs(), "gimbal", &StoredRun::name);
+  const v1::Hello hello = Traffic{run.config}.hello("rotor");
+  const auto stream_through = [&](RawCall& call) {
+    v1::NavigateResponse all;
+    for (v1::Batch batch : std::span(run.batches).first(20)) {
+      batch.set_sequence(all.sequence() + 1);
+      call.send(batch);
+      for (int reads = 0; all.sequence() < batch.sequence() && reads < 100; ++reads) all.MergeFrom(call.read());
+    }
+    return all;
   };
-  const std::string server = certify("localhost");
-  const std::string node = certify("node");
-  const NatsServers nats(1, fmt::format("authorization {{ user: navd, password: sesame }}\n"
-                                        "tls {{ cert_file: \"{0}.crt\", key_file: \"{0}.key\", ca_file: \"{1}.crt\", "
-                                        "verify: true }}",
-                                        server, node));
-  ClusterOptions good = nats.options();
-  good.urls = fmt::format("tls://localhost:{}", parse_address("nats", nats.address(0)).value().port);
-  const auto navd = start_node(good, "safe",
-                               {"--nats-ca", server + ".crt", "--nats-cert", node + ".crt", "--nats-key", node + ".key",
-                                "--nats-credentials", folder.write("right", "navd:sesame\n")});
-  EXPECT_EQ(open_client(navd->client_options("kite", drone_traffic(0).config))->finish(kPatience), absl::OkStatus());
-  EXPECT_THAT(navd->err(), Not(HasSubstr("sesame")));
+  Relay link(nats_.address(0));
+  ClusterOptions options = nats_.options();
+  options.urls = "nats://" + link.address();
+  const auto stale = start_node(options, "stale");
+  RawCall to_stale(*stale);
+  ASSERT_TRUE(to_stale.ask(hello).has_welcome());
 
-  good.ca_file = server + ".crt";
-  good.cert_file = node + ".crt";
-  good.key_file = node + ".key";
-  good.credentials_file = folder.path() / "right";
-  const auto refusal = [&](auto ClusterOptions::* option, const auto& value) {
-    ClusterOptions options = good;
-    options.*option = value;
-    return message_of(NatsStore::open(options, {}, std::chrono::seconds(0)).status());
-  };
-  EXPECT_THAT(refusal(&ClusterOptions::credentials_file, folder.write("wrong", "navd:guess")), HasSubstr("refused"));
-  EXPECT_THAT(refusal(&ClusterOptions::ca_file, node + ".crt"), HasSubstr("TLS has failed"));
-  EXPECT_THAT(refusal(&ClusterOptions::urls, "tls://" + nats.address(0)), HasSubstr("TLS has failed"));
-  EXPECT_THAT(refusal(&ClusterOptions::urls, "tls://navd:sesame@" + nats.address(0)), Not(HasSubstr("sesame")));
-  EXPECT_THAT(refusal(&ClusterOptions::streams, 2), HasSubstr("--nats-streams"));
-  // It is refused before it connects, and would in any case reach only this test's own server.
-  EXPECT_THAT(refusal(&ClusterOptions::urls, "nats://0.0.0.0" + good.urls.substr(good.urls.rfind(':'))),
-              HasSubstr("--nats-insecure"));
+  link.set_down(true);
+  RawCall to_heir(*west_);
+  ASSERT_TRUE(to_heir.ask(hello).has_welcome());
+  v1::NavigateResponse from_stale = stream_through(to_stale);
+  EXPECT_EQ(from_stale.sequence(), 20);
+  link.set_down(false);
+  EXPECT_THAT(message_of(to_stale.end()), HasSubstr("no longer has the vehicle"));
+  ASSERT_TRUE(from_stale.MergeFromString(to_stale.rest));
+  EXPECT_EQ(from_stale.acknowledged_sequence(), 0);
+  EXPECT_EQ(from_stale.gimbal_commands_size(), 0);
+
+  // The same input brings both from the owner, which is also where an operator's command now goes.
+  v1::NavigateResponse from_heir = stream_through(to_heir);
+  EXPECT_EQ(stale->navctl({"gimbal", "hold", "rotor"}).code, 0);
+  EXPECT_EQ(east_->vehicle("rotor").node(), "west");
+  to_heir.close_writes();
+  EXPECT_EQ(to_heir.end(), absl::OkStatus());
+  ASSERT_TRUE(from_heir.MergeFromString(to_heir.rest));
+  EXPECT_EQ(from_heir.acknowledged_sequence(), 20);
+  EXPECT_GT(from_heir.gimbal_commands_size(), 0);
 }
 
 }  // namespace

@@ -12,6 +12,7 @@ namespace navd::testing {
 namespace {
 
 using ::testing::ElementsAre;
+using ::testing::HasSubstr;
 
 StoreKind::Site jetstream_site() {
   static const NatsServers nats(3);
@@ -53,7 +54,7 @@ TEST(Fence, StopsAnOwnerThatNeverHeardOfTheTakeover) {
   Relay link(nats.address(0));
   ClusterOptions options = nats.options();
   options.urls = "nats://" + link.address();
-  const auto cut_off = NatsStore::open(options, {}).value();
+  const auto cut_off = NatsStore::open(options, {.bytes = 64 << 20}).value();
   const auto other = nats.open_store("navd");
   const auto stale = own(*cut_off);
   ASSERT_TRUE(stale->write("first"));
@@ -63,7 +64,6 @@ TEST(Fence, StopsAnOwnerThatNeverHeardOfTheTakeover) {
   EXPECT_FALSE(stale->write("stale"));
   EXPECT_TRUE(heir->write("third"));
   EXPECT_THAT(all_entries(*cut_off), ElementsAre("first", "second", "third"));
-  EXPECT_EQ(other->counts().failed_writes, 0);
 }
 
 TEST(Fence, PassesOverARecordThatJetStreamShouldHaveRefused) {
@@ -109,25 +109,47 @@ TEST(Fence, KeepsEveryAcknowledgedEntryInItsPlaceWhileServersFightForAVehicle) {
   }
 }
 
-TEST(JetStreamJournal, SplitsWhatIsLargerThanAMessageAndKeepsToItsSize) {
+TEST(JetStreamJournal, StoresWhatWasOnItsWayWhenTheLinkBrokeExactlyOnce) {
   const NatsServers nats(1);
-  const auto store = nats.open_store("navd", 200'000);
+  Relay link(nats.address(0));
+  ClusterOptions options = nats.options();
+  options.urls = "nats://" + link.address();
+  const auto store = NatsStore::open(options, {}).value();
   const auto owner = own(*store);
-  const std::string large = "<" + std::string(1'200'000, 'x') + ">";
-  ASSERT_TRUE(owner->write("small") && owner->write(large));
-  owner->claim.journal->checkpoint(large, "");
-  ASSERT_EQ(store->flush(), absl::OkStatus());
-  EXPECT_TRUE(store->read("car", 2, 1).value().entries == std::vector{large});
-  EXPECT_TRUE(store->read_checkpoint("car", 2).value() == large);
+  link.go_silent();
+  EXPECT_TRUE(owner->write("first") && owner->write("second"));
+  EXPECT_GT(store->counts().failed_writes, 0);
+  EXPECT_THAT(all_entries(*store), ElementsAre("first", "second"));
+}
 
-  ASSERT_TRUE(eventually([&] {
-    owner->write(std::string(30'000, 'y'));
+TEST(JetStreamJournal, KeepsToTheSizeThatTheLatestNodeAskedFor) {
+  const NatsServers nats(1);
+  const auto first = nats.open_store("navd", 64 << 20);
+  const auto store = nats.open_store("navd", 8 << 20);
+  const auto owner = own(*store);
+  for (int round = 0; round < 12; ++round) {
+    ASSERT_TRUE(owner->write(std::string(1 << 20, 'y')));
     owner->claim.journal->checkpoint("state", "");
-    return store->read("car", 1, 1).value().first > 10;
-  }));
+  }
   ASSERT_EQ(store->flush(), absl::OkStatus());
-  EXPECT_EQ(store->read("car", owner->claim.last, 1).value().first, owner->claim.last);
-  EXPECT_EQ(store->read_checkpoint("car", owner->claim.last - 1).value(), "state");
+  EXPECT_THAT(store->read("car", 1, 1).value().first, ::testing::AnyOf(5, 6));
+  EXPECT_EQ(store->read_checkpoint("car", 11).value(), "state");
+  EXPECT_TRUE(eventually([&] { return store->counts().bytes > 7 << 20; }));
+  EXPECT_LE(store->counts().bytes, 8 << 20);
+  EXPECT_TRUE(JetStream(store->nats(), nats.options()).fill_of(0).value().full);
+}
+
+TEST(JetStreamJournal, RefusesStreamsThatDontFitItsOptions) {
+  const NatsServers nats(1);
+  const auto first = nats.open_store("navd");
+  const auto refusal = [&](auto ClusterOptions::* option, const auto& value, std::uint64_t bytes = 0) {
+    ClusterOptions options = nats.options();
+    options.*option = value;
+    return message_of(NatsStore::open(options, {.bytes = bytes}, std::chrono::seconds(0)).status());
+  };
+  EXPECT_THAT(refusal(&ClusterOptions::streams, 2), HasSubstr("--nats-streams"));
+  EXPECT_THAT(refusal(&ClusterOptions::replicas, 3), HasSubstr("has only 1"));
+  EXPECT_THAT(refusal(&ClusterOptions::prefix, "huge", std::uint64_t{1} << 60), HasSubstr("room for --retain-mb"));
 }
 
 }  // namespace

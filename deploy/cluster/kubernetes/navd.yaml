@@ -7,3 +7,5 @@ tokens: /run/navd/tokens/tokens.yaml
 nats: tls://nats-0.nats.navd.svc:4222,tls://nats-1.nats.navd.svc:4222,tls://nats-2.nats.navd.svc:4222
 nats_ca: /run/navd/tls/ca.crt
 nats_credentials: /run/navd/nats/token
+# Of the whole fleet, on each NATS server.
+retain_mb: 70000

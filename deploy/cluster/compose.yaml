@@ -1,7 +1,5 @@
 # Three navd, three NATS servers and HAProxy, with the demo fleet. It has no TLS or tokens, so its ports are on
 # loopback only.
-name: navd-cluster
-
 x-locked-down: &locked-down
   read_only: true
   cap_drop: [ALL]
@@ -26,26 +24,29 @@ services:
 
   navd:
     <<: *locked-down
-    build: ../../..
+    build: ../..
     image: navd:latest
-    command: [--insecure, --nats-insecure, --nats, "nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222"]
+    command:
+      - --insecure
+      - --nats-insecure
+      - --nats=nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
+      - --retain-mb=1000
     deploy: {replicas: 3}
     depends_on: [nats-1, nats-2, nats-3]
 
   haproxy:
     <<: *locked-down
     image: haproxy:2.6
-    command: [haproxy, -f, /etc/navd/haproxy.cfg, -f, /etc/navd/nodes.cfg]
+    command: [haproxy, -n, "1000", -f, /etc/navd/haproxy.cfg, -f, /etc/navd/nodes.cfg]
     environment: {NAVD_GRPC_BIND: ":7470", NAVD_HTTP_BIND: ":7471", NAVD_NODES: navd}
     ports: ["127.0.0.1:7470:7470", "127.0.0.1:7471:7471"]
-    volumes: ["../../haproxy:/etc/navd:ro"]
-    ulimits: {nofile: 65536}
+    volumes: ["../haproxy:/etc/navd:ro"]
     depends_on:
       navd: {condition: service_healthy}
 
   demo:
     <<: *locked-down
-    build: ../../..
+    build: ../..
     entrypoint: [navctl, demo, --server, "haproxy:7470"]
     healthcheck: {disable: true}
     depends_on: [haproxy]
