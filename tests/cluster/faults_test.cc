@@ -6,6 +6,7 @@
 #include <list>
 #include <thread>
 
+#include "server/base/log.h"
 #include "server/base/worker_pool.h"
 #include "tests/cluster/rig.h"
 #include "tests/end_to_end/relay.h"
@@ -30,6 +31,9 @@ struct Streamer {
       if (response.has_welcome()) node = response.welcome().node();
       answered = std::max(answered.load(), response.sequence());
       got.mutable_states()->MergeFrom(response.states());
+    };
+    options.on_link = [this](const absl::Status& link) {
+      if (!link.ok()) log_event(LogLevel::kInfo, "link_ended", {{"vehicle", run.name}, {"cause", message_of(link)}});
     };
     client = open_client(options);
   }
@@ -67,6 +71,11 @@ class ClusterFaults : public ::testing::Test {
         for (Streamer& vehicle : vehicles_) vehicle.send_batch();
       }
     });
+  }
+
+  void TearDown() override {
+    if (!HasFailure()) return;
+    for (const auto& node : nodes_) fmt::print("{}", node->err());
   }
 
   void start(int node) {
