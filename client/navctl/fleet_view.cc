@@ -172,6 +172,33 @@ std::string source_table(const v1::Vehicle& vehicle) {
   return table.text("  ");
 }
 
+std::string calibration_table(const v1::Vehicle& vehicle) {
+  if (vehicle.health().calibrations().empty()) return "";
+  TextTable table({"CALIBRATION", ">ESTIMATE", ">SIGMA", "UNIT"});
+  for (const v1::Calibration& found : vehicle.health().calibrations()) {
+    // In the units of the configuration.
+    std::string unit = found.unit();
+    double size = 1;
+    if (unit == "1") {
+      unit = "%";
+      size = 0.01;
+    } else if (unit.starts_with("rad")) {
+      unit.replace(0, 3, "deg");
+      size = kDegree;
+    }
+    table.add_row({found.name(), brief(found.value() / size), brief(found.sigma() / size), unit});
+  }
+  return table.text("  ");
+}
+
+std::string health_text(const v1::Health& health) {
+  std::string text = fmt::format("{}.\n", short_name(health.level()));
+  for (const v1::HealthReason& reason : health.reasons()) {
+    if (reason.level() != v1::HEALTH_LEVEL_GOOD) text += "  " + printable(reason.text()) + "\n";
+  }
+  return text;
+}
+
 std::string fleet_summary(const std::vector<v1::Vehicle>& vehicles) {
   if (vehicles.empty()) return "No vehicles.\n";
   TextTable table({"VEHICLE", "LINK", "STAGE", "HEALTH", ">LAT", ">LON", ">HEIGHT", ">SIGMA M", ">M/S", ">HEADING"});
@@ -212,6 +239,7 @@ std::string vehicle_details(const v1::Vehicle& vehicle) {
   for (const std::string& line : lines) text += "  " + printable(line) + "\n";
   if (vehicle.state().has_attitude() || vehicle.state().has_position()) text += "\n" + state_table(vehicle.state());
   if (!vehicle.sources().empty()) text += "\n" + source_table(vehicle);
+  if (!vehicle.health().calibrations().empty()) text += "\n" + calibration_table(vehicle);
   if (vehicle.health().has_observability()) text += "\n" + observability_text(vehicle.health().observability());
   if (vehicle.has_covariance()) text += "\n" + sigma_table(vehicle.covariance());
   return text;

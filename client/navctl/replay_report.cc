@@ -128,7 +128,9 @@ std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string&
     text += fmt::format("Transfer alignment: {}.\n",
                         vehicle.transfer().aligned() ? "aligned" : "not aligned; " + vehicle.transfer().reason());
   }
+  if (vehicle.has_health()) text += "Health at the end: " + health_text(vehicle.health());
   text += "\n" + source_table(vehicle);
+  if (!vehicle.health().calibrations().empty()) text += "\n" + calibration_table(vehicle);
 
   std::string notes;
   for (const v1::Reset& reset : resets_) {

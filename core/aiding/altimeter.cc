@@ -24,7 +24,7 @@ void recover_height(Source source, const Measurement& measurement, Fusion& fusio
     return;
   }
   const double jump_m = measurement.rows[0].residual;
-  const double gated_s = to_seconds(fusion.time_ns() - *fusion.status(source).gated_since_ns);
+  const double gated_s = fusion.gated_for_s(source);
   const Vec3 down = fusion.body().local.down_ecef();
   const Mat3 vertical = down * down.transpose();
   fusion.filter().add_covariance(kPositionState, vertical * square(jump_m) * kSeedInflation);

@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "core/aiding/speed_along.h"
-
 namespace navd {
 
 void BodyVelocityAid::add_states(const BodyVelocity& reading, const BodyVelocitySettings& settings, Filter& filter) {
@@ -62,11 +60,12 @@ void BodyVelocityAid::apply(const BodyVelocity& reading, const BodyVelocitySetti
   add_states(reading, settings, fusion.filter());
   Measurement velocity = measurement(reading, settings, fusion.filter(), fusion.body());
   velocity.noise.diagonal().head(velocity.size).array() += unmodelled_speed_variance(settings.lever_arm_body_m, fusion);
-  // A log that has lost the bottom may read zeros.
-  if (reading.x_m_s.value_or(0) != 0 || reading.y_m_s.value_or(0) != 0 || reading.z_m_s.value_or(0) != 0) {
-    recover_speed(Source::kBodyVelocity, velocity, scale_, fusion);
+  Vec3 read_m_s = Vec3::Zero();
+  int row = 0;
+  for (const std::optional<double>& speed_m_s : {reading.x_m_s, reading.y_m_s, reading.z_m_s}) {
+    if (speed_m_s) read_m_s[row++] = *speed_m_s;
   }
-  fusion.fuse(Source::kBodyVelocity, velocity);
+  referee_.fuse(Source::kBodyVelocity, velocity, read_m_s, scale_, fusion);
 }
 
 }  // namespace navd

@@ -1,7 +1,7 @@
 // Velocity in a sensor's own axes, over the ground or through the water, as from a Doppler log.
 #pragma once
 
-#include "core/aiding/fusion.h"
+#include "core/aiding/speed_along.h"
 #include "core/base/stored.h"
 #include "core/sensors/auxiliary.h"
 
@@ -21,8 +21,9 @@ class BodyVelocityAid {
   int scale_ = kNoState;
   int mounting_ = kNoState;  // Pitch, then yaw. Roll hardly shows while the vehicle moves forward.
   int current_ = kNoState;   // North, then east.
+  SpeedReferee referee_;
 
-  NAVD_STORED(scale_, mounting_, current_);
+  NAVD_STORED(scale_, mounting_, current_, referee_);
   void check_stored(StoredCheck& check) const {
     check.optional_states(scale_);
     check.optional_states(mounting_, 2);

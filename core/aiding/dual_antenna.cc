@@ -53,11 +53,8 @@ void DualAntennaAid::apply(const DualAntenna& reading, const DualAntennaSettings
   add_states(settings, filter);
   // A receiver gives up wrong ambiguities well within this time.
   constexpr double kPatienceS = 30;
-  Measurement direction = measurement(reading, settings, filter, body);
-  if (referee_.recover(Source::kDualAntenna, direction, kPatienceS, fusion)) {
-    direction = measurement(reading, settings, filter, fusion.body());
-  }
-  fusion.fuse(Source::kDualAntenna, direction);
+  const auto measure = [&] { return measurement(reading, settings, filter, fusion.body()); };
+  referee_.fuse(Source::kDualAntenna, std::cref(measure), kPatienceS, fusion);
 }
 
 }  // namespace navd

@@ -57,14 +57,25 @@ void Fusion::refresh_body() {
 }
 
 bool Fusion::locked_out(Source source) const {
-  constexpr TimeNs kPatienceNs = 3 * kSecondNs;
-  const SourceStatus& record = status(source);
-  return record.gated_in_a_row >= 3 && time_ns() - *record.gated_since_ns >= kPatienceNs;
+  constexpr double kPatienceS = 3;
+  return status(source).gated_in_a_row >= 3 && gated_for_s(source) >= kPatienceS;
 }
 
-bool Fusion::held_by_gnss() const {
-  return status(Source::kGnssPosition).fused_since(time_ns() - 10 * kSecondNs) ||
-         status(Source::kPseudorange).fused_since(time_ns() - 10 * kSecondNs);
+double Fusion::gated_for_s(Source source) const {
+  return to_seconds(time_ns() - status(source).gated_since_ns.value_or(time_ns()));
+}
+
+bool Fusion::fused_within(double span_s, std::initializer_list<Source> sources) const {
+  const TimeNs since_ns = time_ns() - to_nanoseconds(span_s);
+  return std::ranges::any_of(sources, [&](Source source) { return status(source).fused_since(since_ns); });
+}
+
+bool Fusion::held_by_gnss() const { return fused_within(10, {Source::kGnssPosition, Source::kPseudorange}); }
+
+void Fusion::set_distrusted(Source source, bool distrusted) {
+  SourceStatus& record = ledger_.sources[source];
+  record.distrusted = distrusted;
+  record.forget_gating();
 }
 
 void Fusion::reset_block(int first_state, const Vec3& error, const Mat3& covariance, std::string reason) {
@@ -75,6 +86,7 @@ void Fusion::reset_block(int first_state, const Vec3& error, const Mat3& covaria
   filter_.shift(first_state, rest);
   filter_.reset_block(first_state, covariance);
   refresh_body();
+  if (first_state != kAttitudeState) ledger_.jumped_ns = time_ns();
   announce_reset(std::move(reason));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <utility>
@@ -28,8 +29,9 @@ struct Ledger {
   double log_likelihood = 0;
   std::vector<Reset> resets;           // Not yet announced.
   std::optional<std::string> restart;  // Why alignment should start again.
+  std::optional<TimeNs> jumped_ns;     // When the position or the velocity was last reset.
 
-  NAVD_STORED(sources, log_likelihood, resets, restart);
+  NAVD_STORED(sources, log_likelihood, resets, restart, jumped_ns);
 };
 
 // The filter's present surroundings, which are the same for each aid.
@@ -66,13 +68,22 @@ class Fusion {
   // Whether a source has been gated for so long that the filter is more likely wrong than the source.
   [[nodiscard]] bool locked_out(Source source) const;
 
+  // For how long it has been gated without a break.
+  [[nodiscard]] double gated_for_s(Source source) const;
+
+  // Whether any of the sources has been fused that lately.
+  [[nodiscard]] bool fused_within(double span_s, std::initializer_list<Source> sources) const;
   // Whether GNSS has given the position in the last few seconds.
   [[nodiscard]] bool held_by_gnss() const;
+
+  // Its aid is to refuse the readings of a source that is distrusted.
+  void set_distrusted(Source source, bool distrusted);
 
   // Ways out of a lock-out. Each is announced.
   void reset_position(const Vec3& error_ecef_m, const Mat3& covariance_ecef_m2, std::string reason);
   void reset_velocity(const Vec3& error_ecef_m_s, const Mat3& covariance_ecef_m2_s2, std::string reason);
   void reset_attitude(const Vec3& error_ecef_rad, const Mat3& covariance_ecef_rad2, std::string reason);
+  [[nodiscard]] std::optional<TimeNs> jumped_ns() const { return ledger_.jumped_ns; }
   void announce_reset(std::string reason);
   void restart(std::string reason) { ledger_.restart = std::move(reason); }
 

@@ -103,11 +103,8 @@ void MagnetometerAid::apply(const MagneticField& reading, const MagnetometerSett
     return refuse(Fate::kUnused, "the level part of the field is too weak to give a heading");
   }
   if (std::abs(level_t - held_level_t_) > 6 * reading.sigma_t) held_level_t_ = level_t;
-  Measurement heading = measurement(reading, settings, filter, fusion.body());
-  if (referee_.recover(Source::kMagnetometer, heading, std::numeric_limits<double>::infinity(), fusion)) {
-    heading = measurement(reading, settings, filter, fusion.body());
-  }
-  fusion.fuse(Source::kMagnetometer, heading);
+  const auto measure = [&] { return measurement(reading, settings, filter, fusion.body()); };
+  referee_.fuse(Source::kMagnetometer, std::cref(measure), std::numeric_limits<double>::infinity(), fusion);
 }
 
 }  // namespace navd

@@ -10,6 +10,12 @@ std::string_view name_of(Fate fate) {
   return kNames[static_cast<int>(fate)];
 }
 
+void SourceStatus::forget_gating() {
+  gated_since_ns.reset();
+  gated_in_a_row = 0;
+  recent_nis = recent_rows = 0;
+}
+
 void SourceStatus::record(TimeNs time_ns, Fate fate, std::string_view reason) {
   ++counts[static_cast<int>(fate)];
   last_fate = fate;
@@ -48,11 +54,11 @@ SourceStatus& SourceTable::operator[](Source source) {
 }
 
 void SourceTable::forget_gating() {
-  for (SourceStatus& status : statuses_) {
-    status.gated_since_ns.reset();
-    status.gated_in_a_row = 0;
-    status.recent_nis = status.recent_rows = 0;
-  }
+  for (SourceStatus& status : statuses_) status.forget_gating();
+}
+
+void SourceTable::trust_all() {
+  for (SourceStatus& status : statuses_) status.distrusted = false;
 }
 
 const SourceStatus& SourceTable::operator[](Source source) const {

@@ -36,6 +36,7 @@ struct SourceStatus {
   std::optional<TimeNs> last_fused_ns;
   std::optional<TimeNs> gated_since_ns;  // The start of an unbroken run of gated measurements.
   int gated_in_a_row = 0;
+  bool distrusted = false;  // It has proved wrong, and is set aside until it proves right. That outlasts the filter.
 
   int last_rows = 0;
   Innovation last_innovation;
@@ -52,12 +53,13 @@ struct SourceStatus {
 
   [[nodiscard]] std::uint64_t count(Fate fate) const { return counts[static_cast<int>(fate)]; }
   [[nodiscard]] bool fused_since(TimeNs time_ns) const { return last_fused_ns && *last_fused_ns >= time_ns; }
+  void forget_gating();
   void record(TimeNs time_ns, Fate fate, std::string_view reason = {});
   void record_innovation(const Innovation& innovation, int rows, double gate);
 
   NAVD_STORED(source, counts, last_fate, last_time_ns, last_reason, last_fused_ns, gated_since_ns, gated_in_a_row,
               last_rows, last_innovation, recent_nis, recent_rows, total_nis, total_rows, last_gate_ratio,
-              peak_gate_ratio);
+              peak_gate_ratio, distrusted);
 };
 
 // Holds only the sources that were heard from, since it is copied with each snapshot.
@@ -68,6 +70,8 @@ class SourceTable {
   const SourceStatus& operator[](Source source) const;
   // For a new filter, which the last one's quarrels don't concern.
   void forget_gating();
+  // For a new start that was asked for, since the installation may have been mended.
+  void trust_all();
   [[nodiscard]] const std::vector<SourceStatus>& heard() const { return statuses_; }
 
  private:

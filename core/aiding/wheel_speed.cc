@@ -2,11 +2,12 @@
 
 #include <cmath>
 
-#include "core/aiding/speed_along.h"
-
 namespace navd {
 
 void WheelSpeedAid::add_states(const WheelSpeedSettings& settings, Filter& filter) {
+  // Counting, smoothing and a vehicle's bus all take time, which is seldom known.
+  constexpr double kLagSigmaS = 0.1;
+  if (lag_ == kNoState) lag_ = filter.add_state({"wheel_lag", "s", kLagSigmaS});
   if (scale_ != kNoState || settings.scale_sigma == 0) return;
   // A tyre grows as it warms, by about a tenth of the prior in an hour.
   scale_ = filter.add_state({"wheel_scale", "1", settings.scale_sigma, settings.scale_sigma / 10 / kSqrtHour});
@@ -18,9 +19,11 @@ Measurement WheelSpeedAid::measurement(const WheelSpeed& reading, const WheelSpe
   const double gain = 1 + (scale_ == kNoState ? 0 : filter.value(scale_));
   Measurement result(1);
   Row& row = result.rows[0];
-  const double speed_m_s =
-      speed_along(Vec3(reversed ? -1 : 1, 0, 0), settings.lever_arm_body_m, Vec3::Zero(), gain, body, row);
-  row.residual = reading.speed_m_s - gain * speed_m_s;
+  const Vec3 axis_body(reversed ? -1 : 1, 0, 0);
+  const double gaining_m_s2 = (body.ecef_R_body * axis_body).dot(body.acceleration_ecef_m_s2);
+  const double speed_m_s = speed_along(axis_body, settings.lever_arm_body_m, Vec3::Zero(), gain, body, row);
+  row.residual = reading.speed_m_s - gain * speed_m_s + gaining_m_s2 * filter.value(lag_);
+  row.add(lag_, -gaining_m_s2);
   if (scale_ != kNoState) row.add(scale_, speed_m_s);
   result.noise(0, 0) = square(reading.sigma_m_s);
   return result;
@@ -39,9 +42,7 @@ void WheelSpeedAid::apply(const WheelSpeed& reading, const WheelSpeedSettings& s
     if (forward_m_s < 3 * fusion.filter().innovation(speed).sigma[0])
       speed.noise(0, 0) += square(2 * reading.speed_m_s);
   }
-  // A sensor that has died reads zero.
-  if (reading.speed_m_s != 0) recover_speed(Source::kWheelSpeed, speed, scale_, fusion);
-  fusion.fuse(Source::kWheelSpeed, speed);
+  referee_.fuse(Source::kWheelSpeed, speed, {reading.speed_m_s, 0, 0}, scale_, fusion);
 }
 
 }  // namespace navd

@@ -1,7 +1,7 @@
-// The forward speed of a wheel, which reads (1 + scale) times the truth.
+// The forward speed of a wheel, which reads (1 + scale) times the truth, and a little late.
 #pragma once
 
-#include "core/aiding/fusion.h"
+#include "core/aiding/speed_along.h"
 #include "core/base/stored.h"
 #include "core/sensors/auxiliary.h"
 
@@ -19,9 +19,14 @@ class WheelSpeedAid {
 
  private:
   int scale_ = kNoState;
+  int lag_ = kNoState;
+  SpeedReferee referee_;
 
-  NAVD_STORED(scale_);
-  void check_stored(StoredCheck& check) const { check.optional_states(scale_); }
+  NAVD_STORED(scale_, lag_, referee_);
+  void check_stored(StoredCheck& check) const {
+    check.optional_states(scale_);
+    check.optional_states(lag_);
+  }
 };
 
 }  // namespace navd

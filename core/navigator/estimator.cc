@@ -328,6 +328,7 @@ void Estimator::restart(const std::string& reason) {
 
 void Estimator::begin(TimeNs time_ns) {
   time_ns_ = time_ns;
+  idle_ledger_.sources.trust_all();
   if (gimbal_) gimbal_.emplace(config_->gimbal.value_or(GimbalSettings()), platform_R_imu_);
 }
 

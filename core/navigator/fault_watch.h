@@ -1,7 +1,6 @@
 // Looks at input as it comes, to name the mistakes of installation that the filter would only suffer from.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "core/base/boxed.h"
@@ -13,8 +12,10 @@ namespace navd {
 
 class FaultWatch {
  public:
-  void add(const Config& config, const TimedStep& step);
-  void add(const GnssFix& fix) { turns_.ensure().add(fix); }
+  void add(const Estimator& estimator, const TimedStep& step);
+  // The track is the master's where there is one, and otherwise that of GNSS.
+  void add(const Config& config, const GnssFix& fix);
+  void add(const Config& config, const MasterSolution& master);
   [[nodiscard]] ClockWatch& clocks() { return clocks_; }
 
   [[nodiscard]] std::vector<HealthReason> findings(const Estimator& estimator, const Solution& solution) const;

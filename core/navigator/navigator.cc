@@ -42,7 +42,7 @@ absl::Status Navigator::Parts::observe(Observation observation) {
 absl::Status Navigator::Parts::observe_fix(GnssFix fix) {
   fix.time_ns -= to_nanoseconds(config.gnss.delay_s);
   NAVD_RETURN_IF_ERROR(observe({fix.time_ns, Source::kGnssPosition, fix}));
-  faults.add(fix);
+  faults.add(config, fix);
   return absl::OkStatus();
 }
 
@@ -87,7 +87,7 @@ absl::Status Navigator::add(const ImuSample& sample) {
     case ImuIntake::Outcome::kStep:
       if (!parts.timeline.running()) parts.timeline.begin(*parts.config.initial.time_ns);
       parts.timeline.add(parts.imu.step());
-      parts.faults.add(parts.config, parts.imu.step());
+      parts.faults.add(parts.estimator(), parts.imu.step());
       break;
   }
   parts.intake[Source::kImu].record(sample.time_ns, Fate::kFused, parts.imu.reason());
@@ -114,11 +114,15 @@ absl::Status Navigator::add(const Input& input) {
               return parts.refuse(Source::kMasterVelocity, Fate::kInvalid, "the configuration has no master section");
             }
             const TimeNs time_ns = master.time_ns - to_nanoseconds(parts.config.master->delay_s);
-            return parts.observe({time_ns, Source::kMasterVelocity, master});
+            NAVD_RETURN_IF_ERROR(parts.observe({time_ns, Source::kMasterVelocity, master}));
+            parts.faults.add(parts.config, master);
+            return absl::OkStatus();
           },
           [&](const RawGnssEpoch& raw) {
             parts.last_epoch = std::make_shared<const PreparedEpoch>(parts.gnss_front_end().prepare(raw));
-            return parts.observe({raw.time_ns, Source::kPseudorange, parts.last_epoch});
+            NAVD_RETURN_IF_ERROR(parts.observe({raw.time_ns, Source::kPseudorange, parts.last_epoch}));
+            if (parts.last_epoch->fix) parts.faults.add(parts.config, *parts.last_epoch->fix);
+            return absl::OkStatus();
           },
           [&](const GnssNavigationData& data) {
             parts.gnss_front_end().add(data);

@@ -27,6 +27,14 @@ double plausible_speed_m_s(Platform platform) {
   return 200;
 }
 
+// How far north may turn over the error of the position. A configured heading or velocity may be meant against north at
+// the configured place or at the true one, and near a pole the two differ widely.
+double north_sigma_rad(const Seed& seed, const Mat3& ecef_R_ned) {
+  const Mat3 position_ned_m2 = rotate_covariance(ecef_R_ned.transpose(), seed.position_covariance_ecef_m2);
+  const double sigma_m = std::sqrt(std::max(position_ned_m2(0, 0), position_ned_m2(1, 1)));
+  return std::abs(ecef_R_ned(2, 2)) * sigma_m / std::max(seed.position_ecef_m->head<2>().norm(), sigma_m);
+}
+
 }  // namespace
 
 void Starter::advance(const ImuStep& step) {
@@ -107,6 +115,7 @@ bool Starter::find_attitude(const Mat3& ecef_R_ned, Start& start) const {
   } else if (initial_.rpy_rad) {
     const double drift_rad = kUnknownDriftRadS * initial_age_s_;
     Vec3 sigma_rad = initial_.rpy_sigma_rad.array() + (watched() ? std::min(drift_rad, turned_rad_) : drift_rad);
+    sigma_rad.z() = std::hypot(sigma_rad.z(), north_sigma_rad(seed, ecef_R_ned));
     start.heading_known = sigma_rad.z() <= kVaguestHeadingRad;
     if (!start.heading_known) sigma_rad.z() = 0;
     seed.attitude_is_local = true;
@@ -132,7 +141,11 @@ void Starter::find_velocity(Platform platform, const Mat3& ecef_R_ned, Start& st
     const Vec3 felt_m_s2 = *start.seed.ecef_R_imu * last_force_imu_m_s2_ + gravity_ecef(*start.seed.position_ecef_m);
     accel_m_s2 = std::min(accel_m_s2, felt_m_s2.norm());
   }
-  if (initial_.velocity_ned_m_s) sigma_m_s.array() += accel_m_s2 * initial_age_s_;
+  if (initial_.velocity_ned_m_s) {
+    const double swung_m_s = initial_.velocity_ned_m_s->head<2>().norm() * north_sigma_rad(start.seed, ecef_R_ned);
+    sigma_m_s.array() += accel_m_s2 * initial_age_s_;
+    for (int axis = 0; axis < 2; ++axis) sigma_m_s[axis] = std::hypot(sigma_m_s[axis], swung_m_s);
+  }
   start.seed.velocity_ecef_m_s = ecef_R_ned * initial_.velocity_ned_m_s.value_or(Vec3::Zero());
   start.seed.velocity_covariance_ecef_m2_s2 = covariance_from_sigmas(ecef_R_ned, sigma_m_s);
 }

@@ -31,6 +31,12 @@ void ClockWatch::refused(Source source, TimeNs ahead_ns, TimeNs now_ns) {
   auto run = std::ranges::find(runs_, source, &Run::source);
   if (run == runs_.end()) run = runs_.insert(run, {source});
   const double ahead_s = to_seconds(ahead_ns);
+  // Stamps that run away from an IMU whose time stands still say nothing of the clocks.
+  if (source != Source::kImu && run->count > 0 && now_ns == run->last_ns) {
+    run->stalled_s = ahead_s - run->ahead_s;
+    return;
+  }
+  run->stalled_s = 0;
   // While the IMU itself is refused its time stands still, and the first step says how far it went.
   if (run->count == 0 || (source != Source::kImu && std::abs(ahead_s - run->ahead_s) > 2)) *run = {source, 0, ahead_s};
   if (source != Source::kImu) run->ahead_s = std::max(run->ahead_s, ahead_s);
@@ -43,6 +49,16 @@ void ClockWatch::accepted(Source source) {
 }
 
 void ClockWatch::report(TimeNs now_ns, std::vector<HealthReason>& findings) const {
+  const auto stalled = std::ranges::find_if(
+      runs_, [&](const Run& run) { return run.last_ns == now_ns && run.ahead_s > 0 && run.stalled_s > 1; });
+  if (stalled != runs_.end() && std::ranges::count(runs_, Source::kImu, &Run::source) == 0) {
+    // A clock that was off before is no part of the silence.
+    const double silent_s = stalled->stalled_s + (stalled->count == 1 ? stalled->ahead_s : 0);
+    findings.push_back(
+        {HealthLevel::kBad, "imu_silent",
+         fmt::format("the IMU has been silent for {:.0f} s by the stamps of {}, so the solution is that old", silent_s,
+                     name_of(stalled->source))});
+  }
   for (const Run& run : runs_) {
     if (run.count < 3 || now_ns - run.last_ns > 30 * kSecondNs) continue;
     const std::string cause = likely_clock_mistake(run.ahead_s, now_ns);

@@ -1,4 +1,4 @@
-// Names a sensor whose stamps keep being refused because its clock and the IMU's disagree.
+// Names a sensor whose stamps keep being refused because its clock and the IMU's disagree, or the IMU has stopped.
 #pragma once
 
 #include <string>
@@ -27,8 +27,9 @@ class ClockWatch {
     int count = 0;
     double ahead_s = 0;  // The most: delay on the way only lessens it.
     TimeNs last_ns = 0;
+    double stalled_s = 0;  // How far the stamps have gone on since the IMU's time stopped at `last_ns`.
 
-    NAVD_STORED(source, count, ahead_s, last_ns);
+    NAVD_STORED(source, count, ahead_s, last_ns, stalled_s);
   };
 
   std::vector<Run> runs_;

@@ -49,13 +49,12 @@ void ImuWatch::Suspicion::add(bool looks_wrong) {
 
 bool ImuWatch::Suspicion::holds() const { return wrong_s > std::max(sound_s, 1); }
 
-std::optional<ImuSecond> ImuWatch::add(TimeNs end_ns, const ImuStep& step, Platform platform,
-                                       const Vec3* mounting_rpy_rad) {
+std::optional<ImuSecond> ImuWatch::add(TimeNs end_ns, const ImuStep& step) {
   std::optional<ImuSecond> ended;
   if (const std::int64_t second = (end_ns - 1) / kSecondNs; second != second_) {
     if (sum_.dt_s > 0.5) {
-      ended = {second_, sum_.dtheta_rad / sum_.dt_s, sum_.dvel_m_s / sum_.dt_s};
-      judge(*ended, platform, mounting_rpy_rad);
+      ended = {second_, sum_.dtheta_rad / sum_.dt_s, sum_.dvel_m_s / sum_.dt_s, size_sum_m_s_ / sum_.dt_s,
+               sum_.dt_s / samples_};
     }
     second_ = second;
     sum_ = {};
@@ -70,15 +69,15 @@ std::optional<ImuSecond> ImuWatch::add(TimeNs end_ns, const ImuStep& step, Platf
   return ended;
 }
 
-void ImuWatch::judge(const ImuSecond& second, Platform platform, const Vec3* mounting_rpy_rad) {
+void ImuWatch::judge(const ImuSecond& second, Platform platform, const std::optional<Mat3>& vehicle_R_imu) {
   // Tumbling shortens the mean force, and vibration lengthens each sample's. The one nearer to gravity counts.
   force_m_s2_ = std::clamp(kStandardGravity, second.force_m_s2.norm(),
-                           std::max(second.force_m_s2.norm(), size_sum_m_s_ / sum_.dt_s));
-  interval_s_ = sum_.dt_s / samples_;
+                           std::max(second.force_m_s2.norm(), second.force_size_m_s2));
+  interval_s_ = second.interval_s;
   force_.add(force_m_s2_ < 0.4 * kStandardGravity || force_m_s2_ > 2.8 * kStandardGravity);
 
-  if (mounting_rpy_rad != nullptr) {
-    const Vec3 up_body = matrix_from_rpy(*mounting_rpy_rad) * second.force_m_s2;
+  if (vehicle_R_imu) {
+    const Vec3 up_body = *vehicle_R_imu * second.force_m_s2;
     tilt_rad_ = std::atan2(up_body.head<2>().norm(), -up_body.z());
     way_up_.add(tilt_rad_ > (stays_on_surface(platform) ? 60 : 135) * kDegree);
   }
@@ -99,13 +98,13 @@ void ImuWatch::note_clipping(TimeNs end_ns, const Clipping& clipping) {
   clipped_ns_ = end_ns;
 }
 
-void ImuWatch::report(TimeNs now_ns, Platform platform, std::vector<HealthReason>& findings) const {
-  if (force_.holds()) {
+void ImuWatch::report(TimeNs now_ns, Platform platform, bool borne_out, std::vector<HealthReason>& findings) const {
+  if (!borne_out && force_.holds()) {
     findings.push_back({HealthLevel::kBad, "accel_units",
                         fmt::format("the accelerometers read {:.3g} m/s^2 where gravity is 9.8: {}", force_m_s2_,
                                     likely_force_mistake(force_m_s2_, interval_s_))});
   }
-  if (spin_ns_ && now_ns - *spin_ns_ < 60 * kSecondNs) {
+  if (!borne_out && spin_ns_ && now_ns - *spin_ns_ < 60 * kSecondNs) {
     findings.push_back(
         {HealthLevel::kBad, "gyro_units",
          fmt::format("the gyros read {:.1f} rad/s for a whole second: they are probably in deg/s", spin_rad_s_)});

@@ -16,16 +16,21 @@ struct ImuSecond {
   std::int64_t second = 0;
   Vec3 rate_rad_s;
   Vec3 force_m_s2;
+  double force_size_m_s2 = 0;
+  double interval_s = 0;
 };
 
 class ImuWatch {
  public:
-  // Returns the second that the step has ended, if any. The mounting is null if a gimbal turns the IMU.
-  std::optional<ImuSecond> add(TimeNs end_ns, const ImuStep& step, Platform platform, const Vec3* mounting_rpy_rad);
+  // Returns the second that the step has ended, if any, which is then to be judged.
+  std::optional<ImuSecond> add(TimeNs end_ns, const ImuStep& step);
+  // There is no mounting if a gimbal turns the IMU.
+  void judge(const ImuSecond& second, Platform platform, const std::optional<Mat3>& vehicle_R_imu);
   void note_gap(TimeNs end_ns, double span_s);
   void note_clipping(TimeNs end_ns, const Clipping& clipping);
 
-  void report(TimeNs now_ns, Platform platform, std::vector<HealthReason>& findings) const;
+  // Samples that are `borne_out` by another sensor have the right units, however wild the motion.
+  void report(TimeNs now_ns, Platform platform, bool borne_out, std::vector<HealthReason>& findings) const;
 
  private:
   // A vehicle may fall, loop or pull hard for a while. A mistake shows from the start, or lasts.
@@ -38,8 +43,6 @@ class ImuWatch {
 
     NAVD_STORED(sound_s, wrong_s);
   };
-
-  void judge(const ImuSecond& second, Platform platform, const Vec3* mounting_rpy_rad);
 
   std::int64_t second_ = 0;
   ImuStep sum_;

@@ -82,7 +82,7 @@ void TurnWatch::add(const GnssFix& fix) {
   position_ecef_m_ = position_ecef_m;
 }
 
-std::optional<HealthReason> TurnWatch::explain() const {
+std::optional<HealthReason> TurnWatch::explain(std::string_view fixes) const {
   constexpr double kAlike = 0.75;
   const Match& in_step = matches_[kMostLagS];
   const auto* best = std::ranges::max_element(matches_, {}, &Match::correlation);
@@ -93,7 +93,7 @@ std::optional<HealthReason> TurnWatch::explain() const {
   if (gain > 20 || gain < 0.05) {
     return HealthReason{
         HealthLevel::kBad, "gyro_units",
-        fmt::format("the gyros turn {:.2g} times as far as the GNSS track: they {}", gain,
+        fmt::format("the gyros turn {:.2g} times as far as the track: they {}", gain,
                     gain > 1 ? "are probably in deg/s" : "were probably in rad/s, and taken for deg/s")};
   }
   if (tumbling_s_ >= 3) {
@@ -104,14 +104,16 @@ std::optional<HealthReason> TurnWatch::explain() const {
   }
   if (in_step.correlation() < -kAlike && -in_step.correlation() > best->correlation()) {
     return HealthReason{HealthLevel::kBad, "imu_mirrored",
-                        "the gyros turn left when the GNSS track turns right: the sign of the gyros or of the "
+                        "the gyros turn left when the track turns right: the sign of the gyros or of the "
                         "accelerometers is probably wrong"};
   }
-  if (std::abs(lag_s) >= 2 && best->correlation() > kAlike && std::abs(std::log(gain_of(*best))) < 0.5 &&
-      1 - best->correlation() < (1 - in_step.correlation()) / 2) {
+  // A weave matches itself a period later, so a good match in step settles it.
+  constexpr double kInStep = 0.97;
+  if (std::abs(lag_s) >= 2 && in_step.correlation() < kInStep && best->correlation() > kAlike &&
+      std::abs(std::log(gain_of(*best))) < 0.5 && 1 - best->correlation() < (1 - in_step.correlation()) / 2) {
     return HealthReason{
         HealthLevel::kBad, "clock_offset",
-        fmt::format("by the vehicle's turns, fixes are stamped about {} s {} the IMU{}", std::abs(lag_s),
+        fmt::format("by the vehicle's turns, {} are stamped about {} s {} the IMU{}", fixes, std::abs(lag_s),
                     lag_s < 0 ? "behind" : "ahead of", likely_clock_mistake(lag_s, fix_ns_))};
   }
   return std::nullopt;

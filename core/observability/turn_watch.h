@@ -1,9 +1,10 @@
-// Sets the turns that the gyros feel against those of the GNSS track, without the filter. That shows a clock which is
+// Sets the turns that the gyros feel against those of the track, without the filter. That shows a clock which is
 // seconds off, a wrong unit and a mirrored axis, even when they leave the filter no chance.
 #pragma once
 
 #include <array>
 #include <optional>
+#include <string_view>
 
 #include "core/observability/imu_watch.h"
 #include "core/sensors/readings.h"
@@ -15,8 +16,9 @@ class TurnWatch {
   void add(const ImuSecond& second, double gyro_bias_sigma_rad_s);
   void add(const GnssFix& fix);
 
-  // A nose needn't follow the track, so ask only for the cause of a trouble that is plain already.
-  [[nodiscard]] std::optional<HealthReason> explain() const;
+  // A nose needn't follow the track, so ask only for the cause of a trouble that is plain already. `fixes` is what
+  // to call them.
+  [[nodiscard]] std::optional<HealthReason> explain(std::string_view fixes) const;
 
  private:
   static constexpr int kMostLagS = 20;

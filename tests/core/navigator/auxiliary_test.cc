@@ -2,10 +2,8 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
-#include "core/sensors/imu_grades.h"
-#include "core/simulation/auxiliary_sensors.h"
 #include "tests/core/navigator/checks.h"
-#include "tests/core/navigator/scenarios.h"
+#include "tests/core/navigator/equipment.h"
 
 namespace navd::testing {
 namespace {
@@ -45,41 +43,6 @@ double expect_honest_runs(const Scenario& base, Source source, double found_s,
   EXPECT_TRUE(nis.not_overconfident());
   EXPECT_GT(nis.mean(), 0.8);
   return heading_deg.value();
-}
-
-// Already under way, and steady for 20 s, in which GNSS alone can't find the heading.
-Scenario cruise(Platform platform, double speed_m_s, const Schedule& fixes = {2}) {
-  Scenario scenario = town_drive(fixes);
-  scenario.config.platform = platform;
-  scenario.motion.speed_m_s = speed_m_s;
-  scenario.motion.segments = {{20}, {.duration_s = 15, .turn_rad = 2}, {5}, {.duration_s = 20, .turn_rad = -3}};
-  return scenario;
-}
-
-Scenario parked(double duration_s) {
-  Scenario scenario = town_drive();
-  scenario.motion.segments = {{duration_s}};
-  return scenario;
-}
-
-Scenario with_wheel(Scenario scenario, double scale_error, const Schedule& schedule = {10}) {
-  WheelSpeedSettings& told = scenario.config.auxiliary.wheel_speed;
-  told.lever_arm_body_m = {0, 0.8, 0.5};
-  scenario.sensors["wheel"] = wheel_speed_sensor(schedule, {told.lever_arm_body_m, 0.05, scale_error, told.has_sign});
-  return scenario;
-}
-
-Scenario with_antennas(Scenario scenario, const DualAntennaPlan& plan = {}) {
-  scenario.config.auxiliary.dual_antenna.baseline_body_m = plan.baseline_body_m;
-  scenario.sensors["antennas"] = dual_antenna_sensor({5}, plan);
-  return scenario;
-}
-
-Scenario with_magnetometer(Scenario scenario, const MagnetometerPlan& plan = {}) {
-  scenario.config.auxiliary.magnetometer.declination_rad = plan.declination_rad;
-  scenario.config.auxiliary.magnetometer.mounting_rpy_rad = plan.mounting_rpy_rad;
-  scenario.sensors["magnetometer"] = magnetometer_sensor({10}, plan);
-  return scenario;
 }
 
 TEST(WheelSpeedSensor, FindsTheHeadingInASteadyCruiseForwardOrBack) {
@@ -339,54 +302,6 @@ TEST(BarometerSensor, TakesAStepOfPressureIntoItsBias) {
   EXPECT_EQ(trial.status(Source::kBarometer).last_fate, Fate::kFused);
   EXPECT_LT(std::abs(trial.errors().position_ned_m.z()), 1);
   EXPECT_EQ(trial.navigator.solution().reset_count, 0);
-}
-
-TEST(Installation, TheLeverArmIsEstimatedInTurns) {
-  Scenario scenario = town_drive();
-  scenario.config.gnss.lever_arm_sigma_m = 0.5;
-  scenario.sensors["gnss"] = gnss_fix_sensor({4}, {{1.1, 0.3, -1}, {0.02, 0.02, 0.04}, 0.03});
-  for (int seed = 1; seed <= 4; ++seed) {
-    Trial trial(scenario, seed);
-    trial.run_to_end();
-    EXPECT_TRUE(learnt(trial, "gnss_lever_x", 1.1, 0.15));
-    EXPECT_TRUE(learnt(trial, "gnss_lever_y", 0.3, 0.15));
-    EXPECT_GT(calibration(trial, "gnss_lever_z").sigma, 0.3);  // The road is level.
-    EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 470));
-    EXPECT_LT(trial.nees(), kLargestNees);
-  }
-}
-
-TEST(Installation, ACarsMountingIsEstimatedOrElseNamed) {
-  Scenario scenario = town_drive();
-  scenario.installation.body_rpy_rad = Vec3(0, 4, -8) * kDegree;
-  Trial near(scenario, 1);
-  near.run_to_end();
-  EXPECT_NEAR(calibration(near, "wheel_yaw").value / kDegree, 8, 0.5);
-  EXPECT_NEAR(calibration(near, "wheel_pitch").value / kDegree, 4, 0.5);
-  EXPECT_GT(near.status(Source::kNoSideslip).count(Fate::kFused), 900);
-  EXPECT_EQ(finding(near, "imu_mounting"), "");
-
-  scenario.installation.body_rpy_rad = {0, 0, -kPi / 2};
-  Trial far(scenario, 1);
-  far.run_to_end();
-  EXPECT_THAT(finding(far, "imu_mounting"), HasSubstr("90 degrees to the right"));
-  EXPECT_TRUE(all_fused(far, Source::kGnssPosition, 230));
-}
-
-TEST(Installation, EachGradeOfImuAlignsAndIsHonest) {
-  double last_deg = 180;
-  for (const ImuGrade grade :
-       {ImuGrade::kConsumer, ImuGrade::kIndustrial, ImuGrade::kTactical, ImuGrade::kNavigation}) {
-    Scenario scenario = town_drive();
-    scenario.config.imu = errors_of(grade);
-    Trial trial(scenario, 1);
-    trial.run_to_end();
-    EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 230));
-    EXPECT_LT(trial.nees(), kLargestNees);
-    const double sigma_deg = trial.navigator.solution().attitude_sigma_ned_rad.z() / kDegree;
-    EXPECT_LT(sigma_deg, last_deg);
-    last_deg = sigma_deg;
-  }
 }
 
 }  // namespace

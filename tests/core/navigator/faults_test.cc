@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "core/simulation/gnss_receiver.h"
 #include "tests/core/navigator/checks.h"
 #include "tests/core/navigator/scenarios.h"
 
@@ -14,7 +15,7 @@ using ::testing::HasSubstr;
 
 void expect_no_blame(const Trial& trial) {
   for (const char* code : {"accel_units", "gyro_units", "imu_upside_down", "imu_on_its_side", "imu_mirrored",
-                           "imu_clipping", "imu_mounting", "imu_time", "clock_offset"}) {
+                           "imu_clipping", "imu_mounting", "imu_time", "imu_silent", "clock_offset"}) {
     EXPECT_EQ(finding(trial, code), "");
   }
 }
@@ -96,6 +97,19 @@ TEST(TimeFaults, HealthNamesAnOffsetInInputThatWasSortedByItsStamps) {
     EXPECT_THAT(finding(trial, "clock_offset"),
                 HasSubstr(off_s < 0 ? "about 18 s behind the IMU: that is GPS time minus UTC" : "about 5 s ahead"));
   }
+}
+
+TEST(TimeFaults, AnImuThatFallsSilentIsNamedAndNoClockIsBlamed) {
+  Trial trial(town_drive(), 1);
+  trial.run_until(20);
+  trial.tamper = [](const Input& input) { return !std::holds_alternative<ImuSample>(input); };
+  trial.run_until(38.2);
+  EXPECT_THAT(finding(trial, "imu_silent"), HasSubstr("silent for 18 s"));
+  EXPECT_EQ(finding(trial, "clock_offset"), "");
+  trial.tamper = nullptr;
+  trial.run_until(42);
+  EXPECT_EQ(trial.status(Source::kGnssPosition).last_fate, Fate::kFused);
+  expect_no_blame(trial);
 }
 
 TEST(TimeFaults, ADelayOfFixesIsConfiguredOrEstimated) {
@@ -186,11 +200,26 @@ TEST(ValueFaults, HealthNamesGyrosInDegreesAtRestInAFastTurnAndInASlowOne) {
   }
 }
 
-TEST(ValueFaults, HealthNamesGyrosOfTheWrongSign) {
-  Trial trial(town_drive(), 1);
-  alter<ImuSample>(trial, [](ImuSample& sample) { sample.gyro.z() *= -1; });
-  trial.run_until(65);
-  EXPECT_THAT(finding(trial, "imu_mirrored"), HasSubstr("sign"));
+TEST(ValueFaults, ARobotThatTrulySpinsIsNotBlamed) {
+  Scenario robot = town_drive();
+  robot.config.gnss.lever_arm_body_m.setZero();
+  robot.sensors["gnss"] = gnss_fix_sensor({2}, {Vec3::Zero(), {0.3, 0.3, 0.5}, 0.05});
+  robot.motion.segments = {{5}, {.duration_s = 6, .spin_rad = 24}, {5}};
+  Trial trial(robot, 1);
+  trial.run_to_end();
+  EXPECT_TRUE(all_fused(trial, Source::kGnssPosition, 28));
+  expect_no_blame(trial);
+}
+
+TEST(ValueFaults, HealthNamesGyrosOfTheWrongSignByFixesOrByRawGnss) {
+  Scenario raw = town_drive();
+  raw.sensors["gnss"] = raw_gnss_sensor({1}, {.lever_arm_body_m = raw.config.gnss.lever_arm_body_m});
+  for (const Scenario& scenario : {town_drive(), raw}) {
+    Trial trial(scenario, 1);
+    alter<ImuSample>(trial, [](ImuSample& sample) { sample.gyro.z() *= -1; });
+    trial.run_until(65);
+    EXPECT_THAT(finding(trial, "imu_mirrored"), HasSubstr("sign"));
+  }
 }
 
 TEST(ValueFaults, AnUpsideDownImuIsAsGoodIfDeclaredAndElseIsNamed) {
@@ -302,6 +331,35 @@ TEST(MotionFaults, ALoopThroughTheVerticalIsContinuousAndConsistent) {
   }
   EXPECT_TRUE(upright.not_overconfident());
   EXPECT_TRUE(inverted.not_overconfident());
+}
+
+// North at the configured place is then degrees, or anything, from north at the true one.
+TEST(MotionFaults, AVagueStartNearAPoleCoversTheTurnOfNorthWhicheverNorthIsMeant) {
+  for (const double from_pole_m : {30e3, 3e3}) {
+    ChiSquareSum nees;
+    for (int seed = 1; seed <= 12; ++seed) {
+      Scenario scenario = hard_flight({5});
+      scenario.config.imu = kTactical;
+      scenario.config.initial.position_sigma_ned_m = {2000, 2000, 10};
+      scenario.config.initial.rpy_sigma_rad.setConstant(0.1 * kDegree);
+      scenario.initial = {GivenError(), GivenError(), GivenError()};
+      scenario.motion.place.lat_rad = kPi / 2 - from_pole_m / kEarthRadiusM;
+      scenario.motion.speed_m_s = 10;
+      scenario.sensors["gnss"].schedule.first_s = 1;
+      Trial trial(scenario, seed);
+      if (seed % 2 == 0) {
+        Config config = trial.simulation.config();
+        const LocalTruth truth = local_truth(trial.simulation.truth());
+        config.initial.rpy_rad = rpy_from_matrix(truth.ned_R_body) + Random(seed, "told").normal3(0.1 * kDegree);
+        config.initial.velocity_ned_m_s = truth.velocity_ned_m_s;
+        trial.navigator = Navigator(config);
+      }
+      trial.run_until(30);
+      nees.add(trial.nees(), 9);
+      EXPECT_TRUE(all_fused(trial, Source::kGnssVelocity, 140)) << from_pole_m << " m, seed " << seed;
+    }
+    EXPECT_TRUE(nees.not_overconfident()) << from_pole_m;
+  }
 }
 
 TEST(MotionFaults, ABoatUnderWayOnCalmWaterIsNotHeldStill) {
