@@ -3,9 +3,9 @@
 #pragma once
 
 #include <cstddef>
-#include <map>
 #include <mutex>
 #include <string>
+#include <unordered_map>
 
 #include "core/base/status.h"
 #include "server/base/worker_pool.h"
@@ -35,7 +35,7 @@ class RateLimit {
 
   const int per_s_;
   mutable std::mutex mutex_;
-  std::map<std::string, Account> accounts_;
+  std::unordered_map<std::string, Account> accounts_;
 };
 
 }  // namespace navd

@@ -6,6 +6,7 @@
 #include <array>
 #include <csignal>
 
+#include "server/base/priority.h"
 #include "server/metrics/metrics.h"
 #include "server/storage/rocks_store.h"
 
@@ -96,6 +97,7 @@ absl::Status Server::start() {
 
 HttpServer::Routes Server::routes() const {
   const auto metrics = [this](const HttpRequest&) {
+    give_way_to_vehicles();
     const ServerLoad load{rpc_->navigate_streams(),        rpc_->watch_streams(),       pool_.waiting(),
                           thread_count(settings_),         dashboard_->history_bytes(), access_.get(),
                           cluster_ ? cluster_->nodes() : 0};

@@ -8,6 +8,7 @@
 
 #include "proto/convert/config.h"
 #include "server/access/acts.h"
+#include "server/base/priority.h"
 #include "server/dashboard/files.h"
 #include "server/dashboard/json.h"
 
@@ -65,6 +66,7 @@ Dashboard::Dashboard(Directory& fleet, MapTiles tiles)
 
 void Dashboard::record_each_second(ServerClock::time_point due) {
   thread_.post_at(due, [this, due] {
+    give_way_to_vehicles();
     recorder_.tick();
     record_each_second(std::max(due + std::chrono::seconds(1), ServerClock::now() + std::chrono::milliseconds(100)));
   });
@@ -75,6 +77,7 @@ HttpServer::Routes Dashboard::routes() {
     return json_page(session_json(request.caller.may(Need::kOperate).ok(), tiles_.url, tiles_.credit));
   };
   const auto fleet = [this](const HttpRequest& request) {
+    give_way_to_vehicles();
     return json_page(roster_.answer(parameter(request, "have"), ServerClock::now()));
   };
   const auto tracks = [this](const HttpRequest&) { return json_page(tracks_json(recorder_.tracks(kMostTrackPoints))); };

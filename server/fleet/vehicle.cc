@@ -5,6 +5,7 @@
 
 #include "proto/convert/input.h"
 #include "server/base/log.h"
+#include "server/base/scratch_arena.h"
 
 namespace navd {
 namespace {
@@ -56,6 +57,16 @@ class Vehicle::Port final : public MasterPort {
 
 void Vehicle::process(const VehicleLink& from, const v1::NavigateRequest& request, std::string bytes) {
   const std::lock_guard lock(mutex_);
+  process_locked(from, request, std::move(bytes));
+}
+
+bool Vehicle::try_process(const VehicleLink& from, const v1::NavigateRequest& request, std::string& bytes) {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (lock) process_locked(from, request, std::move(bytes));
+  return lock.owns_lock();
+}
+
+void Vehicle::process_locked(const VehicleLink& from, const v1::NavigateRequest& request, std::string bytes) {
   if (link_ != &from || !replies_->listens_to(from)) return;
   heard_at_ = ServerClock::now();
   const std::uint64_t sequence = request.batch().sequence();
@@ -75,7 +86,8 @@ void Vehicle::process(const VehicleLink& from, const v1::NavigateRequest& reques
 
 void Vehicle::use_batch(const v1::NavigateRequest& request, std::string bytes) {
   Port port(*this);
-  v1::NavigateResponse response;
+  ScratchArena arena;
+  v1::NavigateResponse& response = arena.make<v1::NavigateResponse>();
   std::string answer;
   try {
     answer = run_->use(request, &port, &response);
@@ -89,7 +101,7 @@ void Vehicle::use_batch(const v1::NavigateRequest& request, std::string bytes) {
   note(response);
   v1::JournalEntry entry;
   entry.set_request(std::move(bytes));
-  entry.mutable_taken_master()->Swap(response.mutable_taken_master());
+  *entry.mutable_taken_master() = response.taken_master();
   record(entry, &answer,
          {.sequence = run_->last_sequence(), .prompt = !request.more_follows(), .commands = take_commands(response)});
 }

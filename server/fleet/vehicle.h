@@ -26,9 +26,11 @@ class Vehicle final {
   // Makes `link` the vehicle's only stream, and welcomes it. `request` is a hello that has been checked.
   absl::Status attach(const v1::NavigateRequest& request, std::shared_ptr<VehicleLink> link);
 
-  // These four do nothing for a link that has been replaced.
+  // These do nothing for a link that has been replaced.
   // `request` is a batch or a flush, and `bytes` is what it was parsed from.
   void process(const VehicleLink& from, const v1::NavigateRequest& request, std::string bytes);
+  // False, with `bytes` left as they are, if it would have to wait for the vehicle.
+  [[nodiscard]] bool try_process(const VehicleLink& from, const v1::NavigateRequest& request, std::string& bytes);
   void refuse(const VehicleLink& from, const absl::Status& cause);
   // Takes no more from the link, and closes it with `why` once all that it sent is acknowledged.
   void wind_up(const VehicleLink& link, const absl::Status& why);
@@ -67,6 +69,7 @@ class Vehicle final {
   void disconnect(const absl::Status& why);
   void set_idle(bool idle);
 
+  void process_locked(const VehicleLink& from, const v1::NavigateRequest& request, std::string bytes);
   void use_batch(const v1::NavigateRequest& request, std::string bytes);
   void send_notice(std::uint64_t sequence, const absl::Status& cause);
   // Sends `answer`, if any, and journals the entry behind it.

@@ -1,9 +1,13 @@
 // The Navigate call: a hello, then batches, each answered before the next is read.
+#include <grpc/support/cpu.h>
+
+#include <algorithm>
 #include <atomic>
 
 #include "proto/convert/config.h"
 #include "proto/convert/input.h"
 #include "server/base/log.h"
+#include "server/base/scratch_arena.h"
 #include "server/rpc/message_limits.h"
 #include "server/rpc/stream.h"
 
@@ -14,11 +18,36 @@ constexpr std::chrono::seconds kHelloTimeout{10};
 // Against the rate limit, in measurements: a hello may make a session and store it.
 constexpr int kHelloCost = 500;
 
+// Handing a batch to the pool costs about as much as the filter does. So gRPC's thread keeps one that is small, if the
+// stream's last was quick and it has no backlog.
+constexpr std::size_t kSmallBatchBytes = 16 << 10;
+constexpr std::chrono::milliseconds kQuickBatch{1};
+
+// Counts gRPC's threads that are busy with a batch. There is one for every second core, from 2 to 16. Where that leaves
+// cores over, the last thread stays free to feed them through the pool.
+class BatchPlace {
+ public:
+  BatchPlace() = default;
+  BatchPlace(const BatchPlace&) = delete;
+  BatchPlace& operator=(const BatchPlace&) = delete;
+  ~BatchPlace() { --taken_; }
+
+  [[nodiscard]] bool granted() const {
+    static const unsigned cores = gpr_cpu_num_cores();
+    return cores <= 2 || number_ < std::clamp(cores / 2, 2U, 16U);
+  }
+
+ private:
+  static inline std::atomic<unsigned> taken_ = 0;
+  const unsigned number_ = ++taken_;
+};
+
 class NavigateStream final : public Stream,
                              public VehicleLink,
                              public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
-  NavigateStream(grpc::CallbackServerContext* context, const StreamHost& host) : Stream(context, host, "Navigate") {
+  NavigateStream(grpc::CallbackServerContext* context, const StreamHost& host, WorkerPool& hellos)
+      : Stream(context, host, "Navigate"), hellos_(hellos) {
     const auto routed = context->client_metadata().find("vehicle-id");
     if (routed != context->client_metadata().end()) routed_id_.emplace(routed->second.begin(), routed->second.end());
   }
@@ -36,15 +65,15 @@ class NavigateStream final : public Stream,
   void hold(bool held) override { pause(held); }
 
   void wind_up(const absl::Status& why) override {
-    on_pool([this, why] {
+    on_pool(host_.pool, [this, why] {
       const std::shared_ptr<Vehicle> vehicle = vehicle_.load().lock();
       vehicle ? vehicle->wind_up(*this, why) : end(why);
     });
   }
 
   // A vehicle may be waiting for the store, which gRPC's own threads must not.
-  void on_pool(WorkerPool::Task task) {
-    host_.pool.post([self = shared_from_this(), task = std::move(task)] { task(); });
+  void on_pool(WorkerPool& pool, WorkerPool::Task task) {
+    pool.post([self = shared_from_this(), task = std::move(task)] { task(); });
   }
 
   void start_write(const grpc::ByteBuffer* message) override { StartWrite(message); }
@@ -53,16 +82,18 @@ class NavigateStream final : public Stream,
 
   void OnReadDone(bool ok) override {
     if (!ok) return wind_up(absl::OkStatus());
-    work([this] {
-      std::string bytes = bytes_of(std::exchange(incoming_, {}));
-      if (!passes(check_parts(bytes, *v1::NavigateRequest::descriptor()))) return;
-      greeted_ ? take_batch(std::move(bytes)) : take_hello(bytes);
-    });
+    if (!greeted_.exchange(true)) return work(hellos_, [this] { take_hello(); });
+    const BatchPlace place;
+    if (place.granted() && incoming_.Length() <= kSmallBatchBytes && ServerClock::now() >= quick_from_) {
+      work_here([this] { take_batch(false); });
+    } else {
+      work(host_.pool, [this] { take_batch(true); });
+    }
   }
   void OnWriteDone(bool ok) override { write_done(ok); }
   void OnCancel() override { end(absl::CancelledError("the call was cancelled")); }
   void OnDone() override {
-    on_pool([this] {
+    on_pool(hellos_, [this] {
       if (const auto vehicle = vehicle_.load().lock()) vehicle->detach(*this);
     });
     call_done();
@@ -86,8 +117,9 @@ class NavigateStream final : public Stream,
     return absl::OkStatus();
   }
 
-  void take_hello(const std::string& bytes) {
-    greeted_ = true;
+  void take_hello() {
+    const std::string bytes = bytes_of(std::exchange(incoming_, {}));
+    if (!passes(check_parts(bytes, *v1::NavigateRequest::descriptor()))) return;
     const absl::Status connected = connect(bytes);
     if (connected.ok()) return;
     if (absl::IsResourceExhausted(connected)) {
@@ -98,20 +130,30 @@ class NavigateStream final : public Stream,
     }
   }
 
-  void take_batch(std::string bytes) {
+  void take_batch(bool may_wait) {
+    const ServerClock::time_point start = ServerClock::now();
+    std::string bytes = bytes_of(std::exchange(incoming_, {}));
     const std::shared_ptr<Vehicle> vehicle = vehicle_.load().lock();
-    if (!vehicle) return;
-    v1::NavigateRequest request;
-    const absl::Status parsed = parse_message(bytes, &request);
+    if (!vehicle || !passes(check_parts(bytes, *v1::NavigateRequest::descriptor()))) return;
+    ScratchArena arena;
+    v1::NavigateRequest& request = arena.make<v1::NavigateRequest>();
+    absl::Status usable = parse_message(bytes, &request);
     const int count = measurement_count(request.batch());
     if (!passes(check_batch_size(count))) return;
-    if (!passes(host_.rates.charge(vehicle_id_, count, bytes.size(), ServerClock::now()))) return;
-    if (!parsed.ok()) return vehicle->refuse(*this, parsed);
-    if (!request.has_batch() && !request.has_flush())
-      return vehicle->refuse(*this, invalid("batch: is required after the hello"));
-    vehicle->process(*this, request, std::move(bytes));
+    if (!passes(host_.rates.charge(vehicle_id_, count, bytes.size(), start))) return;
+    if (!request.has_batch() && !request.has_flush()) usable.Update(invalid("batch: is required after the hello"));
+    if (!usable.ok()) return work(host_.pool, [this, vehicle, usable] { vehicle->refuse(*this, usable); });
+    if (may_wait) {
+      vehicle->process(*this, request, std::move(bytes));
+    } else if (!vehicle->try_process(*this, request, bytes)) {
+      return work(host_.pool, [this, vehicle, request, bytes] { vehicle->process(*this, request, bytes); });
+    }
+    const ServerClock::time_point end = ServerClock::now();
+    quick_from_ = end - start < kQuickBatch ? end + kQuickBatch : ServerClock::time_point::max();
   }
 
+  WorkerPool& hellos_;
+  ServerClock::time_point quick_from_;  // A batch that comes sooner goes to the pool.
   std::string vehicle_id_;
   std::optional<std::string> routed_id_;
   grpc::ByteBuffer incoming_;
@@ -122,8 +164,9 @@ class NavigateStream final : public Stream,
 }  // namespace
 
 grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* start_navigate(grpc::CallbackServerContext* context,
-                                                                            const StreamHost& host) {
-  const auto stream = std::make_shared<NavigateStream>(context, host);
+                                                                            const StreamHost& host,
+                                                                            WorkerPool& hellos) {
+  const auto stream = std::make_shared<NavigateStream>(context, host, hellos);
   stream->start();
   return stream.get();
 }

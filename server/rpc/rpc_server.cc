@@ -17,6 +17,7 @@
 #include "server/rpc/credentials.h"
 #include "server/rpc/message_limits.h"
 #include "server/rpc/stream.h"
+#include "server/rpc/transport.h"
 
 namespace navd {
 namespace {
@@ -30,6 +31,7 @@ using AllCalls = Generated::WithRawCallbackMethod_Navigate<Generated::WithRawCal
 using Context = grpc::CallbackServerContext;
 
 constexpr int kCallThreads = 4;
+constexpr int kWatchThreads = 2;
 constexpr int kMostWaitingCalls = 1000;
 // Beyond one for each vehicle: those that await their hello, or are being taken over.
 constexpr int kSpareStreams = 1000;
@@ -78,8 +80,7 @@ class NavigationServer final : public RpcServer, private AllCalls {
     builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 20'000);
     // With port reuse, a second navd would start and take half of the connections.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-    // The probe costs a ping for each batch, and would grow the window of a sender that is ahead.
-    builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    tune_transport(builder);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
@@ -113,15 +114,19 @@ class NavigationServer final : public RpcServer, private AllCalls {
     watching_.close_all(why);
     server_->Shutdown(std::chrono::system_clock::now() + options_.patience);
     server_.reset();
+    hello_pool_.stop();
+    watch_pool_.stop();
   }
 
  private:
   grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* Navigate(Context* context) override {
-    return start_navigate(context, {access_, rates_, fleet_, directory_, pool_, navigating_, options_.patience});
+    return start_navigate(context, {access_, rates_, fleet_, directory_, pool_, navigating_, options_.patience},
+                          hello_pool_);
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* Watch(Context* context, const grpc::ByteBuffer* request) override {
-    return start_watch(context, {access_, rates_, fleet_, directory_, pool_, watching_, options_.patience}, *request);
+    return start_watch(context, {access_, rates_, fleet_, directory_, watch_pool_, watching_, options_.patience},
+                       *request);
   }
 
   // Twice a second: ends the streams whose tokens are no longer what they were, and tidies the rate accounts.
@@ -219,6 +224,9 @@ class NavigationServer final : public RpcServer, private AllCalls {
   StreamSet watching_{static_cast<std::size_t>(options_.most_watchers), "watchers"};
   std::atomic<int> waiting_calls_ = 0;
   WorkerPool call_pool_{kCallThreads};
+  // Both may wait for the store or another node, which must not hold up batches.
+  WorkerPool hello_pool_{options_.hello_threads};
+  WorkerPool watch_pool_{kWatchThreads};
   std::mutex health_mutex_;
   bool drained_ = false;
   int port_ = 0;

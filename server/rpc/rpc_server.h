@@ -1,8 +1,10 @@
 // Serves the Navigation service, health checking and reflection.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <thread>
 
 #include "core/base/status.h"
 #include "proto/address.h"
@@ -19,6 +21,8 @@ struct RpcOptions {
   int most_rate = 0;  // Measurements a second from one vehicle.
   int most_memory_mb = 0;
   ServerClock::duration patience{};  // How long a stream that is ending waits for its peer to read.
+  // A hello may wait for the store, and replay a journal.
+  int hello_threads = std::max(2, static_cast<int>(std::thread::hardware_concurrency()));
 };
 
 class RpcServer {

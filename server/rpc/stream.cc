@@ -102,10 +102,14 @@ void Stream::end(const absl::Status& why) {
 void Stream::write(const std::string& message) {
   const grpc::Slice slice(message);
   grpc::ByteBuffer bytes(&slice, 1);
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   if (finished_ || broken_) return;
-  messages_.emplace_back().Swap(&bytes);
-  if (messages_.size() == 1) start_write(&messages_.front());
+  grpc::ByteBuffer& queued = messages_.emplace_back();
+  queued.Swap(&bytes);
+  if (messages_.size() > 1) return;
+  // Another thread hears that it is done before this call returns. The call can't finish while a message is queued.
+  lock.unlock();
+  start_write(&queued);
 }
 
 void Stream::pause(bool paused) {
@@ -114,23 +118,33 @@ void Stream::pause(bool paused) {
   advance();
 }
 
-void Stream::work(WorkerPool::Task task) {
+void Stream::work(WorkerPool& pool, WorkerPool::Task task) {
+  if (take_on_work()) pool.post([this, self = shared_from_this(), task = std::move(task)] { do_work(task); });
+}
+
+void Stream::work_here(const WorkerPool::Task& task) {
+  if (take_on_work()) do_work(task);
+}
+
+bool Stream::take_on_work() {
   const std::lock_guard lock(mutex_);
-  if (ending_) return;
+  if (ending_) return false;
   asked_ = false;
-  working_ = true;
-  host_.pool.post([this, self = shared_from_this(), task = std::move(task)] {
-    try {
-      task();
-    } catch (const std::exception& fault) {
-      // One stream's fault must not end the process, and every other vehicle's session with it.
-      log_event(LogLevel::kError, "internal_error", {{"cause", fault.what()}});
-      end(absl::DataLossError(fmt::format("navd failed on this stream: {}", fault.what())));
-    }
-    const std::lock_guard later(mutex_);
-    working_ = false;
-    advance();
-  });
+  ++tasks_;
+  return true;
+}
+
+void Stream::do_work(const WorkerPool::Task& task) {
+  try {
+    task();
+  } catch (const std::exception& fault) {
+    // One stream's fault must not end the process, and every other vehicle's session with it.
+    log_event(LogLevel::kError, "internal_error", {{"cause", fault.what()}});
+    end(absl::DataLossError(fmt::format("navd failed on this stream: {}", fault.what())));
+  }
+  const std::lock_guard lock(mutex_);
+  --tasks_;
+  advance();
 }
 
 void Stream::at(ServerClock::time_point when, WorkerPool::Task task) {
@@ -159,7 +173,7 @@ void Stream::call_done() {
 }
 
 void Stream::advance() {
-  if (finished_ || working_ || !messages_.empty()) return;
+  if (finished_ || tasks_ > 0 || !messages_.empty()) return;
   if (ending_) {
     finished_ = true;
     finish(to_grpc(*ending_));

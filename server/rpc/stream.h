@@ -63,7 +63,7 @@ struct StreamHost {
   ServerClock::duration patience;  // For a peer that doesn't read the last messages of a stream that is ending.
 };
 
-// A stream does one piece of work at a time on the pool, and asks for more only when all its messages have gone. So a
+// A stream does one piece of work at a time, and asks for more only when all its messages have gone. So a
 // peer that stops reading costs a bounded amount of memory, and holds no thread.
 class Stream : public std::enable_shared_from_this<Stream> {
  public:
@@ -78,7 +78,7 @@ class Stream : public std::enable_shared_from_this<Stream> {
   void confirm_token();
 
  protected:
-  // The reactor's operations, called under the lock.
+  // The reactor's operations. They may be called under the lock.
   virtual void start_write(const grpc::ByteBuffer* message) = 0;
   virtual void finish(const grpc::Status& status) = 0;
   // Leads to one call of `work` or `end`.
@@ -91,8 +91,10 @@ class Stream : public std::enable_shared_from_this<Stream> {
   void begin(const absl::Status& allowed);
   // Whether a check of access or of a limit has passed. If not, the refusal is recorded and ends the call.
   bool passes(const absl::Status& verdict);
-  // Runs `task` on the pool, unless the call is ending.
-  void work(WorkerPool::Task task);
+  // Runs `task` on `pool`, unless the call is ending. A task may leave the rest of its work to another.
+  void work(WorkerPool& pool, WorkerPool::Task task);
+  // The same on this thread, within a reaction.
+  void work_here(const WorkerPool::Task& task);
   // Runs `task` at that time, if the stream is still there.
   void at(ServerClock::time_point when, WorkerPool::Task task);
 
@@ -104,6 +106,8 @@ class Stream : public std::enable_shared_from_this<Stream> {
   const Caller caller_;
 
  private:
+  bool take_on_work();
+  void do_work(const WorkerPool::Task& task);
   void advance();
 
   const char* const call_;
@@ -111,7 +115,7 @@ class Stream : public std::enable_shared_from_this<Stream> {
   grpc::CallbackServerContext* context_;   // Null once the call is done.
   std::deque<grpc::ByteBuffer> messages_;  // The first is being written.
   bool asked_ = false;
-  bool working_ = false;
+  int tasks_ = 0;
   bool paused_ = false;
   bool broken_ = false;
   bool finished_ = false;
@@ -119,11 +123,11 @@ class Stream : public std::enable_shared_from_this<Stream> {
 };
 
 grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* start_navigate(grpc::CallbackServerContext* context,
-                                                                            const StreamHost& host);
+                                                                            const StreamHost& host, WorkerPool& hellos);
 grpc::ServerWriteReactor<grpc::ByteBuffer>* start_watch(grpc::CallbackServerContext* context, const StreamHost& host,
                                                         const grpc::ByteBuffer& request);
 
-// The streams take bytes, so that parsing runs on the pool, a malformed message can be answered, and a batch can be
+// The streams take bytes, so that parsing can run on the pool, a malformed message can be answered, and a batch can be
 // journalled as it came.
 std::string bytes_of(const grpc::ByteBuffer& buffer);
 absl::Status parse_message(const std::string& bytes, google::protobuf::Message* message);

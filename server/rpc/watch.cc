@@ -1,6 +1,7 @@
 // The Watch call: rounds of reports at the watcher's rate, or as fast as it reads if that is slower.
 #include <algorithm>
 
+#include "server/base/priority.h"
 #include "server/fleet/watcher.h"
 #include "server/rpc/message_limits.h"
 #include "server/rpc/stream.h"
@@ -24,7 +25,7 @@ class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::B
   void start_write(const grpc::ByteBuffer* message) override { StartWrite(message); }
   void finish(const grpc::Status& status) override { Finish(status); }
   void ask_for_work() override {
-    at(round_due_, [this] { work([this] { write_next(); }); });
+    at(round_due_, [this] { work(host_.pool, [this] { write_next(); }); });
   }
 
   void OnWriteDone(bool ok) override { write_done(ok); }
@@ -40,6 +41,7 @@ class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::B
   }
 
   void write_next() {
+    give_way_to_vehicles();
     const v1::WatchResponse response = watcher_->next();
     if (response.end_of_round()) {
       round_due_ = std::max(round_due_ + clock_span(1 / watcher_->rate_hz()), ServerClock::now());

@@ -1,0 +1,11 @@
+// What makes gRPC cheap with thousands of connections that each bring small messages.
+#pragma once
+
+#include <grpcpp/server_builder.h>
+
+namespace navd {
+
+// Some of it holds for the whole process.
+void tune_transport(grpc::ServerBuilder& builder);
+
+}  // namespace navd
