@@ -1,5 +1,6 @@
 #include "client/load/load.h"
 
+#include <absl/synchronization/mutex.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <sys/resource.h>
@@ -281,6 +282,8 @@ std::string load_vehicle_id(const LoadOptions& options, int index) {
 
 absl::StatusOr<LoadReport> run_load(const LoadOptions& options) {
   NAVD_RETURN_IF_ERROR(check_load(options));
+  // Debian builds Abseil with this check of every lock, which takes a tenth of the time.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   auto run = std::make_unique<LoadRun>(options);
   absl::StatusOr<LoadReport> report = run->run();
   const int welcomed = run->welcomed();

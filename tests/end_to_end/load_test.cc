@@ -2,9 +2,11 @@
 #include "client/load/load.h"
 
 #include <gmock/gmock.h>
+#include <sys/resource.h>
 
 #include <csignal>
 #include <nlohmann/json.hpp>
+#include <thread>
 
 #include "tests/end_to_end/harness.h"
 #include "tests/support/traffic.h"
@@ -47,6 +49,38 @@ TEST(Load, CountsTheTimeThatAServerStalls) {
   EXPECT_GT(report.answers.quantile_ms(0.5), 350);
   EXPECT_EQ(report.navigating_states, report.states);
   EXPECT_GE(source_of(navd.vehicle("load-00001"), "gnss_position").fused(), 6U);
+}
+
+TEST(Load, AFleetMayOutnumberTheSoftLimitOnFiles) {
+  rlimit files = {};
+  getrlimit(RLIMIT_NOFILE, &files);
+  const rlimit few = {.rlim_cur = 60, .rlim_max = files.rlim_max};
+  setrlimit(RLIMIT_NOFILE, &few);
+  const Navd navd;
+  setrlimit(RLIMIT_NOFILE, &files);
+  const absl::StatusOr<LoadReport> report = run_load(
+      {.server = navd.address(), .vehicles = 70, .imu_hz = 20, .warm_up_s = 0, .duration_s = 0.1, .keep = true});
+  ASSERT_TRUE(report.ok()) << report.status();
+  EXPECT_EQ(report->acknowledgements.count(), 70U);
+}
+
+// A batch that finds its vehicle in a reader's hands leaves gRPC's thread for the pool.
+TEST(Load, ReadersOfAVehicleCostItNoBatch) {
+  const Navd navd;
+  const std::jthread reader([&](const std::stop_token& stop) {
+    for (FleetClient fleet = navd.fleet(); !stop.stop_requested();) fleet.get("load-00000").IgnoreError();
+  });
+  const LoadReport report = run_load({.server = navd.address(),
+                                      .vehicles = 1,
+                                      .batch_hz = 200,
+                                      .state_hz = 200,
+                                      .lead_in_s = 8,
+                                      .warm_up_s = 0,
+                                      .duration_s = 1})
+                                .value();
+  EXPECT_EQ(report.answers.count(), 200U);
+  EXPECT_EQ(report.navigating_states, 200U);
+  EXPECT_EQ(report.notices, 0U);
 }
 
 TEST(Load, StopsWithTheReasonForARefusal) {

@@ -1,14 +1,15 @@
 // navd_floor: the least that a gRPC server can do for navd's vehicles. It parses each batch and acknowledges it, on
-// gRPC's own threads. It listens on a free loopback port, prints the address, and runs until it is killed.
+// gRPC's own threads and with navd's settings. It listens on a free loopback port, prints the address, and runs until
+// it is killed.
 #include <fmt/core.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
-#include <sys/resource.h>
 
 #include <cstdio>
 
 #include "navd/v1/navigation.grpc.pb.h"
+#include "server/rpc/transport.h"
 
 namespace navd {
 namespace {
@@ -44,18 +45,12 @@ class Floor final : public v1::Navigation::CallbackService {
 }  // namespace navd
 
 int main() {
-  rlimit files = {};
-  getrlimit(RLIMIT_NOFILE, &files);
-  files.rlim_cur = files.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &files);
-
   navd::Floor floor;
   int port = 0;
   grpc::ServerBuilder builder;
   builder.AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port);
   builder.RegisterService(&floor);
-  // As in navd: the probe would cost a ping for each batch.
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  navd::tune_transport(builder);
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
   if (!server) return 1;
   fmt::print("127.0.0.1:{}\n", port);

@@ -1,13 +1,15 @@
 #include "tests/benchmarks/server/measurement.h"
 
+#include <sys/resource.h>
+
 #include <atomic>
+#include <csignal>
 #include <ctime>
 #include <fstream>
 #include <list>
 #include <stdexcept>
 #include <thread>
 
-#include "client/library/channel.h"
 #include "tests/end_to_end/harness.h"
 
 namespace navd::testing {
@@ -35,53 +37,50 @@ double figure_of(pid_t process, const char* file, const std::string& key) {
   return figure;
 }
 
-// A scrape each second, a dashboard that shows the fleet and one that shows a vehicle, 95 watchers of one vehicle with
-// its covariance at 5 Hz, and 5 of the whole fleet at 1 Hz.
+std::string bench_program(const char* name) {
+  return std::filesystem::read_symlink("/proc/self/exe").replace_filename(name);
+}
+
+std::vector<std::string> watcher_arguments(const Navd& navd, const LoadOptions& load) {
+  std::vector<std::string> arguments = {navd.address()};
+  for (int i = 0; i < 95; ++i) arguments.push_back(load_vehicle_id(load, i * load.vehicles / 95));
+  return arguments;
+}
+
+// Each second a scrape, a dashboard that shows the fleet and one that shows a vehicle. And 100 watchers.
 class Observers {
  public:
-  Observers(const Navd& navd, const LoadOptions& load) {
-    for (int i = 0; i < 100; ++i) {
-      v1::WatchRequest request;
-      if (i >= 5) {
-        request.add_vehicle_ids(load_vehicle_id(load, i * load.vehicles / 100));
-        request.set_rate_hz(5);
-        request.set_with_covariance(true);
-      }
-      threads_.emplace_back([this, &navd, request, i, &context = contexts_.emplace_back()] {
-        std::this_thread::sleep_for(i * (i < 5 ? 200ms : 2ms));
-        const auto stub = open_stub(navd.address()).value();
-        const auto reader = stub->Watch(&context, request);
-        for (v1::WatchResponse response; reader->Read(&response);) watched_ += response.vehicles_size();
-        if (reader->Finish().error_code() != grpc::CANCELLED) failed_ = true;
-      });
-    }
+  Observers(const Navd& navd, const LoadOptions& load)
+      : watchers_(bench_program("navd_watchers"), watcher_arguments(navd, load)) {
     for (const std::string& path :
          {std::string("/metrics"), std::string("/api/fleet"), "/api/vehicle?id=" + load_vehicle_id(load, 0)}) {
-      threads_.emplace_back([this, &navd, path] {
-        for (; !done_; std::this_thread::sleep_for(1s)) {
-          // The vehicle isn't there at first.
-          if (!navd.http(path).starts_with("HTTP/1.1 200") && measuring_) failed_ = true;
+      threads_.emplace_back([this, &navd, path](const std::stop_token& stop) {
+        setpriority(PRIO_PROCESS, 0, 19);
+        for (; !stop.stop_requested(); std::this_thread::sleep_for(1s)) {
+          const bool counts = measuring_;  // The vehicle isn't there at first.
+          if (!navd.http(path).starts_with("HTTP/1.1 200") && counts) failed_ = true;
         }
       });
     }
   }
 
-  ~Observers() {
-    done_ = true;
-    for (grpc::ClientContext& context : contexts_) context.TryCancel();
-    for (std::thread& thread : threads_) thread.join();
+  void start_measuring() {
+    measuring_ = true;
+    watchers_.signal(SIGUSR1);
+  }
+  void stop_measuring() { watchers_.signal(SIGTERM); }
+
+  // How many reports the watchers got.
+  double reports() {
+    require(watchers_.wait() == 0 && !failed_, "an observer wasn't served");
+    return std::stod(watchers_.out());
   }
 
-  void start_measuring() { measuring_ = true; }
-  [[nodiscard]] bool were_served() const { return !failed_ && watched_ > 0; }
-
  private:
+  Process watchers_;
   std::atomic<bool> measuring_ = false;
-  std::atomic<bool> done_ = false;
   std::atomic<bool> failed_ = false;
-  std::atomic<std::int64_t> watched_ = 0;
-  std::list<grpc::ClientContext> contexts_;
-  std::list<std::thread> threads_;
+  std::list<std::jthread> threads_;
 };
 
 LoadReport load_or_throw(const LoadOptions& load) {
@@ -98,7 +97,7 @@ Measurement measure(Contender contender, LoadOptions load, bool settle) {
   std::optional<Process> floor;
   std::optional<Navd> navd;
   if (contender == Contender::kFloor) {
-    floor.emplace("navd_floor", std::vector<std::string>());
+    floor.emplace(bench_program("navd_floor"), std::vector<std::string>());
     require(eventually([&] { return floor->out().ends_with('\n'); }), "navd_floor didn't start");
     load.server = floor->out().substr(0, floor->out().size() - 1);
   } else {
@@ -128,19 +127,27 @@ Measurement measure(Contender contender, LoadOptions load, bool settle) {
     cpu_s += cpu_s_of(server);
     disk_bytes += figure_of(server, "io", "write_bytes:");
     memory_kib += figure_of(server, "status", "RssAnon:");
+    if (observers) observers->stop_measuring();
   };
   const LoadReport report = load_or_throw(load);
   require(floor || (report.states > 0 && report.navigating_states == report.states && report.notices == 0),
           "navd wasn't navigating");
-  require(!observers || observers->were_served(), "an observer wasn't served");
+  double scraped_kib = 0;
+  if (settle && navd) {
+    scraped_kib = -figure_of(server, "status", "RssAnon:");
+    require(!navd->metrics().empty(), "the scrape failed");
+    scraped_kib += figure_of(server, "status", "RssAnon:");
+  }
   const auto batches = static_cast<double>(report.batches);
   return {.cores = cpu_s / load.duration_s,
           .cpu_us_a_batch = 1e6 * cpu_s / batches,
           .p50_ms = report.answers.quantile_ms(0.5),
           .p99_ms = report.answers.quantile_ms(0.99),
           .kb_a_vehicle = 1.024 * memory_kib / load.vehicles,
+          .scraped_kb_a_vehicle = 1.024 * (memory_kib + scraped_kib) / load.vehicles,
           .disk_bytes_a_batch = disk_bytes / batches,
-          .generator_cores = report.generator_cpu_s / load.duration_s};
+          .generator_cores = report.generator_cpu_s / load.duration_s,
+          .reports_a_second = observers ? observers->reports() / load.duration_s : 0};
 }
 
 }  // namespace navd::testing

@@ -16,9 +16,11 @@ struct Measurement {
   double cpu_us_a_batch = 0;
   double p50_ms = 0;
   double p99_ms = 0;
-  double kb_a_vehicle = 0;        // The growth of resident memory.
-  double disk_bytes_a_batch = 0;  // All that the server wrote to files.
+  double kb_a_vehicle = 0;          // The growth of resident memory.
+  double scraped_kb_a_vehicle = 0;  // And after a scrape, which has each vehicle's health assessed.
+  double disk_bytes_a_batch = 0;    // All that the server wrote to files.
   double generator_cores = 0;
+  double reports_a_second = 0;  // To all watchers.
 };
 
 // With `settle`, a tenth as many other vehicles come first, so that the store's fixed buffers don't count as growth.
