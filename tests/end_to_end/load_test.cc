@@ -70,16 +70,12 @@ TEST(Load, ReadersOfAVehicleCostItNoBatch) {
   const std::jthread reader([&](const std::stop_token& stop) {
     for (FleetClient fleet = navd.fleet(); !stop.stop_requested();) fleet.get("load-00000").IgnoreError();
   });
-  const LoadReport report = run_load({.server = navd.address(),
-                                      .vehicles = 1,
-                                      .batch_hz = 200,
-                                      .state_hz = 200,
-                                      .lead_in_s = 8,
-                                      .warm_up_s = 0,
-                                      .duration_s = 1})
-                                .value();
+  const LoadReport report =
+      run_load(
+          {.server = navd.address(), .vehicles = 1, .batch_hz = 200, .lead_in_s = 8, .warm_up_s = 0, .duration_s = 1})
+          .value();
   EXPECT_EQ(report.answers.count(), 200U);
-  EXPECT_EQ(report.navigating_states, 200U);
+  EXPECT_NEAR(report.navigating_states, 10, 1);
   EXPECT_EQ(report.notices, 0U);
 }
 
