@@ -63,8 +63,8 @@ bool act_alike(const StateSpec& a, const StateSpec& b) {
          a.rate_state == b.rate_state && a.nuisance == b.nuisance && (a.nuisance || a.name == b.name);
 }
 
-bool sights_stars(std::span<const SourceHealth> sources) {
-  return std::ranges::any_of(sources, [](auto& one) { return one.source == Source::kStarAltitude && !one.overdue; });
+bool is_in_use(Source source, std::span<const SourceHealth> sources) {
+  return std::ranges::any_of(sources, [&](const SourceHealth& one) { return one.source == source && !one.overdue; });
 }
 
 }  // namespace
@@ -84,13 +84,18 @@ class HealthAssessor::Memory {
     for (const Quantity& quantity : kQuantities) {
       if (quantity.first_state == kHeadingState && !situation.heading_known) continue;
       if (auto reason = judge_quantity(quantity, *layout_, knowledge, aligning, all_lost)) {
+        // A magnetometer's deviation may be too wide to halve the prior, yet the heading can't drift.
+        if (quantity.first_state == kHeadingState && is_in_use(Source::kMagnetometer, health.sources)) {
+          *reason = {HealthLevel::kGood, "heading_magnetic",
+                     "heading rests on the magnetometer, and has its deviation"};
+        }
         health.reasons.push_back(*std::move(reason));
       }
     }
     health.advice = advise(*layout_, knowledge, aligning && situation.heading_known,
                            [&] { return trials(situation.platform, steps); });
     for (const UnseenCombination& unseen : result_->unseen) {
-      if (unseen.bearing_rad && sights_stars(health.sources)) {
+      if (unseen.bearing_rad && is_in_use(Source::kStarAltitude, health.sources)) {
         health.advice.push_back(advise_on_stars(*unseen.bearing_rad));
       }
     }

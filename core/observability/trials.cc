@@ -93,8 +93,14 @@ std::vector<SensorRow> sensor_rows(std::span<const SharedStep> basis) {
   return rows;
 }
 
-// Rows are kept as they are, but for two kinds. A master's velocity sees the lever arm through the rate, so it is made
-// anew. Constraints belong to the motion that they were made in, and only those of standing still can be kept up.
+// Whether a row still holds in a trial. Constraints belong to the motion that they were made in, and only those of
+// standing still can be kept up. A speed along the vehicle's axes, kept through a manoeuvre, would seem to show north.
+bool holds_in_trial(Source source, bool moves) {
+  if (source == Source::kNoSideslip) return false;
+  return !moves || !(is_constraint(source) || source == Source::kWheelSpeed || source == Source::kBodyVelocity);
+}
+
+// A master's velocity sees the lever arm through the rate, so its rows are made anew.
 Step trial_step(const LegSite& site, const Leg& leg, bool moves, std::span<const SensorRow> rows, int lever_state) {
   Step step = site.step_of(leg);
   step.reserve(rows.size(), rows.size() * Row::kMaxTerms / 2);
@@ -102,7 +108,7 @@ Step trial_step(const LegSite& site, const Leg& leg, bool moves, std::span<const
     const double information = row.information_per_s * leg.duration_s;
     if (row.key.source == Source::kMasterVelocity) {
       if (row.key.index == 0) site.add_master_velocity(leg, lever_state, information, step);
-    } else if (!is_constraint(row.key.source) || (!moves && row.key.source != Source::kNoSideslip)) {
+    } else if (holds_in_trial(row.key.source, moves)) {
       step.add_row(row.key, information, row.terms);
     }
   }

@@ -126,6 +126,29 @@ TEST(AuxiliarySensors, AddStatesOnlyWhenHeardAndSayWhatIsNotConfigured) {
   EXPECT_THAT(finding(trial, "sensor_refused"), HasSubstr("the dual-antenna receiver"));
 }
 
+TEST(AuxiliarySensors, OfSpeedAloneAreNotAdvisedToTurnForTheHeading) {
+  Scenario tunnel = town_drive({.rate_hz = 2, .outages = {{25, 1000}}});
+  tunnel.imu.rate_hz = 25;
+  Scenario with_log = tunnel;
+  with_log.sensors["log"] = body_velocity_sensor({2}, {});
+  for (const Scenario& scenario : {with_wheel(tunnel, 0), with_log}) {
+    Trial trial(scenario, 1);
+    trial.run_to_end();
+    const Health health = trial.navigator.health();
+    ASSERT_NE(advice_on(health, "heading"), nullptr);
+    EXPECT_THAT(advice_on(health, "heading")->text, HasSubstr("no short manoeuvre would help"));
+  }
+}
+
+TEST(AuxiliarySensors, OfHeadingLeaveAParkedVehicleInGoodHealth) {
+  for (const bool magnetic : {false, true}) {
+    Trial trial(magnetic ? with_magnetometer(parked(30)) : with_antennas(parked(30)), 1);
+    trial.run_to_end();
+    EXPECT_EQ(trial.navigator.health().level, HealthLevel::kGood);
+    EXPECT_EQ(finding(trial, "heading_magnetic").empty(), !magnetic);
+  }
+}
+
 TEST(VelocityLog, FindsTheHeadingOfAVesselThatCrabs) {
   Scenario vessel = cruise(Platform::kSea, 4);
   vessel.motion.segments.front() = {.duration_s = 20, .side_speed_m_s = 1};
