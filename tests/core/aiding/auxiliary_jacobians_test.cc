@@ -20,7 +20,13 @@ TEST(Jacobian, WheelSpeed) {
   const WheelSpeedSettings settings{.lever_arm_body_m = {-1.2, 0.8, 0.5}};
   WheelSpeedAid aid;
   aid.add_states(settings, filter);
-  EXPECT_TRUE(aid_matches(aid, {0, 22, 0.1}, settings, filter));
+  for (int state = filter.layout().inertial_size; state < filter.size(); ++state) filter.shift(state, 0.03);
+  EXPECT_TRUE(testing::jacobian_matches(filter, [&](const Filter& at) {
+    // The acceleration comes from the IMU, and so turns with the attitude's error.
+    Body body = testing::body_of(at);
+    body.acceleration_ecef_m_s2 = body.ecef_R_body * Vec3(1, -2, 0.5);
+    return aid.measurement({0, 22, 0.1}, settings, at, body);
+  }));
 }
 
 TEST(Jacobian, BodyVelocityOverGroundAndThroughWater) {
