@@ -31,5 +31,5 @@ target_link_libraries(navd_server PRIVATE PkgConfig::Nats)
 add_executable(navd main.cc)
 target_link_libraries(navd PRIVATE navd_server CLI11::CLI11)
 set_source_files_properties(main.cc metrics/metrics.cc PROPERTIES COMPILE_DEFINITIONS NAVD_VERSION="${PROJECT_VERSION}")
-# CLI11 is slow to optimise, and runs once.
-set_source_files_properties(main.cc PROPERTIES COMPILE_OPTIONS -O0)
+# CLI11 is slow to optimise, and runs once. Not -O0: the whole program gets this file's copies of std::string's code.
+set_source_files_properties(main.cc PROPERTIES COMPILE_OPTIONS -O1)

@@ -22,6 +22,14 @@ absl::Status check_next(const v1::Batch& batch, std::uint64_t last_sequence) {
   return absl::OkStatus();
 }
 
+// A report has hundreds of parts, and the vehicle's next batch frees it.
+std::shared_ptr<v1::Vehicle> new_report() {
+  google::protobuf::ArenaOptions blocks;
+  blocks.start_block_size = blocks.max_block_size = 2048;
+  const auto arena = std::make_shared<google::protobuf::Arena>(blocks);
+  return {arena, google::protobuf::Arena::CreateMessage<v1::Vehicle>(arena.get())};
+}
+
 std::string take_commands(v1::NavigateResponse& response) {
   if (response.gimbal_commands().empty()) return {};
   v1::NavigateResponse commands;
@@ -216,7 +224,7 @@ VehicleView Vehicle::view_locked(Detail detail) const {
   v1::MasterLink link;
   if (master_) master_->report(&link);
   if (!shared || shared->master_link().detail() != link.detail()) {
-    auto report = std::make_shared<v1::Vehicle>();
+    const std::shared_ptr<v1::Vehicle> report = new_report();
     report->set_id(id_);
     report->set_label(run_->hello().label());
     report->set_node(options_.node);
@@ -228,7 +236,7 @@ VehicleView Vehicle::view_locked(Detail detail) const {
     } else {
       run_->session().report(detail == Detail::kCovariance, report.get());
     }
-    shared = std::move(report);
+    shared = report;
   }
   return {shared, seconds_since(heard_at_)};
 }

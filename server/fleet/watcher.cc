@@ -1,5 +1,9 @@
 #include "server/fleet/watcher.h"
 
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+#include <google/protobuf/wire_format_lite.h>
+
 #include <algorithm>
 #include <set>
 
@@ -12,6 +16,17 @@ namespace {
 constexpr int kMostWatchedIds = 1000;
 // Bounds a message's size, and the time for which it keeps a thread from the vehicles.
 constexpr std::size_t kVehiclesInMessage = 20;
+
+// Serialised messages merge when they are joined.
+void append_vehicle(const VehicleView& view, std::string& response) {
+  v1::Vehicle silence;
+  silence.set_silent_s(view.silent_s);
+  std::string vehicle = view.report->SerializeAsString();
+  silence.AppendToString(&vehicle);
+  google::protobuf::io::StringOutputStream end(&response);
+  google::protobuf::io::CodedOutputStream out(&end);
+  google::protobuf::internal::WireFormatLite::WriteBytes(v1::WatchResponse::kVehiclesFieldNumber, vehicle, &out);
+}
 
 }  // namespace
 
@@ -40,30 +55,34 @@ std::vector<VehicleStamp> Watcher::next_page() const {
   return page;
 }
 
-v1::WatchResponse Watcher::next() {
-  v1::WatchResponse response;
+std::string Watcher::next() {
+  std::string response;
+  std::size_t vehicles = 0;
   for (auto page = next_page(); !page.empty(); page = next_page()) {
     for (const auto& [id, version] : page) {
       Told& told = told_[id];
       if (told.version == version) {
         told.round = round_;
-      } else if (response.vehicles_size() == kVehiclesInMessage) {
+      } else if (vehicles == kVehiclesInMessage) {
         return response;
       } else if (const std::optional<VehicleView> view = fleet_->view(id, detail_)) {
-        view->copy_to(response.add_vehicles());
+        append_vehicle(*view, response);
+        ++vehicles;
         told = {version, round_};
       }
       after_ = id;
     }
   }
+  v1::WatchResponse end;
   std::erase_if(told_, [&](const auto& entry) {
     const bool gone = entry.second.round != round_ || entry.second.version == 0;
-    if (gone && entry.second.version != 0) response.add_removed_ids(entry.first);
+    if (gone && entry.second.version != 0) end.add_removed_ids(entry.first);
     return gone;
   });
   after_.clear();
   ++round_;
-  response.set_end_of_round(true);
+  end.set_end_of_round(true);
+  end.AppendToString(&response);
   return response;
 }
 

@@ -16,9 +16,11 @@ class Watcher {
   static absl::StatusOr<Watcher> create(const Directory& fleet, const v1::WatchRequest& request);
 
   [[nodiscard]] double rate_hz() const { return rate_hz_; }
+  [[nodiscard]] bool watches_all() const { return ids_.empty(); }
+  [[nodiscard]] std::uint64_t rounds_done() const { return round_; }
 
-  // The next message of this round, or the first of a new one.
-  v1::WatchResponse next();
+  // The next WatchResponse of this round, or the first of a new one. It is serialised, so that no report is copied.
+  std::string next();
 
  private:
   struct Told {

@@ -18,10 +18,11 @@ constexpr std::chrono::seconds kHelloTimeout{10};
 // Against the rate limit, in measurements: a hello may make a session and store it.
 constexpr int kHelloCost = 500;
 
-// Handing a batch to the pool costs about as much as the filter does. So gRPC's thread keeps one that is small, if the
-// stream's last was quick and it has no backlog.
+// Handing a batch to the pool takes two more wake-ups of threads. So gRPC's thread keeps one that is small, if the
+// stream has no backlog. A batch that is slow sends its stream to the pool for many times as long.
 constexpr std::size_t kSmallBatchBytes = 16 << 10;
 constexpr std::chrono::milliseconds kQuickBatch{1};
+constexpr int kSlowBatchPenalty = 100;
 
 // Counts gRPC's threads that are busy with a batch. There is one for every second core, from 2 to 16. Where that leaves
 // cores over, the last thread stays free to feed them through the pool.
@@ -149,7 +150,8 @@ class NavigateStream final : public Stream,
       return work(host_.pool, [this, vehicle, request, bytes] { vehicle->process(*this, request, bytes); });
     }
     const ServerClock::time_point end = ServerClock::now();
-    quick_from_ = end - start < kQuickBatch ? end + kQuickBatch : ServerClock::time_point::max();
+    const ServerClock::duration took = end - start;
+    quick_from_ = std::max(quick_from_, took < kQuickBatch ? end + kQuickBatch : end + kSlowBatchPenalty * took);
   }
 
   WorkerPool& hellos_;

@@ -42,11 +42,17 @@ class WatchStream final : public Stream, public grpc::ServerWriteReactor<grpc::B
 
   void write_next() {
     give_way_to_vehicles();
-    const v1::WatchResponse response = watcher_->next();
-    if (response.end_of_round()) {
-      round_due_ = std::max(round_due_ + clock_span(1 / watcher_->rate_hz()), ServerClock::now());
-    }
-    write(response.SerializeAsString());
+    const std::uint64_t rounds = watcher_->rounds_done();
+    const std::string response = watcher_->next();
+    if (watcher_->rounds_done() > rounds) round_due_ = std::max(next_round_due(), ServerClock::now());
+    write(response);
+  }
+
+  // Watchers of the whole fleet fall into step, so that a report is built once for all that have the same rate.
+  [[nodiscard]] ServerClock::time_point next_round_due() const {
+    const ServerClock::duration period = clock_span(1 / watcher_->rate_hz());
+    if (!watcher_->watches_all()) return round_due_ + period;
+    return ServerClock::time_point((round_due_ + period * 3 / 2).time_since_epoch() / period * period);
   }
 
   std::optional<Watcher> watcher_;

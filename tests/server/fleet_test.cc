@@ -13,6 +13,12 @@
 namespace navd::testing {
 namespace {
 
+v1::WatchResponse next_of(Watcher& watcher) {
+  v1::WatchResponse response;
+  EXPECT_TRUE(response.ParseFromString(watcher.next()));
+  return response;
+}
+
 using ::testing::HasSubstr;
 using ::testing::StartsWith;
 
@@ -107,15 +113,15 @@ TEST_F(FleetTest, AWatcherGetsWhatChangedInBoundedMessages) {
   for (std::size_t i = 0; i < links.size(); ++i) links[i] = join(drone.hello(fmt::format("v{:02}", i)));
   Watcher watcher = Watcher::create(fleet, {}).value();
   for (const int size : {20, 20, 5}) {
-    const v1::WatchResponse response = watcher.next();
+    const v1::WatchResponse response = next_of(watcher);
     EXPECT_EQ(response.vehicles_size(), size);
     EXPECT_EQ(response.end_of_round(), size == 5);
   }
-  EXPECT_EQ(watcher.next().ShortDebugString(), "end_of_round: true");
+  EXPECT_EQ(next_of(watcher).ShortDebugString(), "end_of_round: true");
 
   links[30]->feed(batches, 0, 3);
   ASSERT_TRUE(fleet.remove(about<v1::DeleteVehicleRequest>("v07")).ok());
-  const v1::WatchResponse changes = watcher.next();
+  const v1::WatchResponse changes = next_of(watcher);
   ASSERT_EQ(changes.vehicles_size(), 1);
   EXPECT_EQ(changes.vehicles(0).last_sequence(), 3);
   EXPECT_FALSE(changes.vehicles(0).has_covariance());
@@ -128,9 +134,9 @@ TEST_F(FleetTest, AWatcherMayNameVehiclesThatAreYetToCome) {
   request.set_with_covariance(true);
   Watcher watcher = Watcher::create(fleet, request).value();
   join(drone.hello("a"));
-  EXPECT_EQ(watcher.next().vehicles_size(), 0);
+  EXPECT_EQ(next_of(watcher).vehicles_size(), 0);
   join(drone.hello("b"))->feed(batches[0]);
-  const v1::WatchResponse response = watcher.next();
+  const v1::WatchResponse response = next_of(watcher);
   ASSERT_EQ(response.vehicles_size(), 1);
   EXPECT_TRUE(response.vehicles(0).has_covariance());
 
