@@ -80,6 +80,7 @@ v1::VehicleConfig config_with_every_key() {
   config.mutable_filter()->set_gate_sigmas(4);
   config.mutable_imu()->set_gyro_range_deg_s(250);
   config.mutable_imu()->set_accel_range_g(4);
+  config.mutable_body_velocity()->set_current_sigma_m_s(2);  // A default would be left out.
   config.mutable_body_velocity()->set_current_time_s(100);
   config.mutable_magnetometer()->set_deviation_time_s(100);
   config.mutable_initial()->set_time_gps_s(1457000000.25);
