@@ -18,7 +18,7 @@ const PHONE = { width: 380, height: 760 };
 // Each view, and something that only it shows.
 const VIEWS = {
   "": "ship-sonar",
-  "vehicle/drone": "95% ellipse",
+  "vehicle/drone": "95% ellipse radii",
   "vehicle/car/filter": "Gyro bias",
   "vehicle/canyon-car/sources": "innovation / gate",
   "vehicle/car/covariance": "Strongest pairs",
@@ -49,25 +49,20 @@ async function signIn(token: string): Promise<void> {
   await page.keyboard.press("Enter");
 }
 
-/** Returns the CPU time of the page's thread for each frame, in ms. Without a GPU, that includes filling the pixels. */
-async function dragMap(): Promise<number> {
-  const frames = 40;
+/** The median CPU time of the page's thread for a step. Without a GPU, that includes filling the canvases' pixels. */
+async function costOf(steps: number, step: (index: number) => Promise<unknown>): Promise<string> {
   const tools = await page.context().newCDPSession(page);
   await tools.send("Performance.enable");
-  const cpu_s = async (): Promise<number> =>
-    (await tools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime")?.value ?? NaN;
-  const box = await card("Map").boundingBox();
-  assert.ok(box);
-  await page.mouse.move(box.x + 100, box.y + 100);
-  await page.mouse.down();
-  const before_s = await cpu_s();
-  for (let i = 1; i <= frames; ++i) {
-    await page.mouse.move(box.x + 104 + i, box.y + 100);
+  const cpu_ms = async (): Promise<number> =>
+    1000 * ((await tools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime")?.value ?? NaN);
+  const costs_ms: number[] = [];
+  for (let i = 0; i < steps; ++i) {
+    const before_ms = await cpu_ms();
+    await step(i);
     await page.evaluate(() => new Promise(requestAnimationFrame));
+    costs_ms.push((await cpu_ms()) - before_ms);
   }
-  const spent_s = (await cpu_s()) - before_s;
-  await page.mouse.up();
-  return (1000 * spent_s) / frames;
+  return `${costs_ms.sort((a, b) => a - b)[steps >> 1]?.toFixed(1) ?? ""} ms`;
 }
 
 async function launch(): Promise<void> {
@@ -237,13 +232,13 @@ function vehicleTests(): void {
 function outageTests(): void {
   void it("says when the server hangs or is gone, and carries on after its restart", async () => {
     await open("vehicle/ship");
-    await text("95% ellipse").waitFor();
+    await text("95% ellipse radii").waitFor();
     navd.program.signal("SIGSTOP");
     await text("Not live").waitFor();
     await navd.stop();
     await text("navd doesn't answer").waitFor();
     await text(/What you see is \d+\ss old/).waitFor();
-    assert.ok(await text("95% ellipse").isVisible());
+    assert.ok(await text("95% ellipse radii").isVisible());
 
     await navd.start();
     await page.getByText("Live", { exact: true }).waitFor();
@@ -296,7 +291,12 @@ function outageTests(): void {
 
     await page.getByLabel("Vehicles in view: 1000").waitFor();
     if (SCREENSHOTS) await page.screenshot({ path: `${SCREENSHOTS}/thousand.png` });
-    test.diagnostic(`CPU time of the page for a frame of dragging 1,000 vehicles: ${(await dragMap()).toFixed(1)} ms`);
+    test.diagnostic(`an update of 1,000 vehicles: ${await costOf(5, () => page.waitForResponse(/api\/fleet/))}`);
+    await card("Map").hover({ position: { x: 20, y: 100 } });
+    await page.mouse.down();
+    const drag = (i: number): Promise<void> => page.mouse.move(DESKTOP.width - 540 + i, 230);
+    test.diagnostic(`a frame of dragging them: ${await costOf(21, drag)}`);
+    await page.mouse.up();
     assert.equal(await page.getByRole("button", { name: "Follow" }).getAttribute("aria-pressed"), "false");
   });
 }

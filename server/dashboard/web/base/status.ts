@@ -29,6 +29,10 @@ export function statusOf(condition: Condition): Status {
   return statusOfLevel(condition.level);
 }
 
+export function needsAttention(status: Status): boolean {
+  return status !== "good" && status !== "aligning";
+}
+
 export function silence(condition: Condition): string {
   return `${condition.connected ? "Connected, but silent" : "Disconnected, and silent"} for ${duration(
     condition.silent_s,

@@ -3,7 +3,7 @@ import { get } from "../base/api";
 import { button, h, show } from "../base/dom";
 import { count, duration, sentence } from "../base/format";
 import { currentRoute, setQuery, vehicleLink } from "../base/route";
-import { icon, STATUSES, statusOf } from "../base/status";
+import { icon, needsAttention, STATUSES, statusOf } from "../base/status";
 import type { FleetAnswer, FleetRow, LatLon, Session } from "../base/types";
 import { note, type View } from "../base/view";
 import { extendTrack, trackOf, type WorldPoint } from "../map/geometry";
@@ -139,7 +139,7 @@ export class FleetView implements View {
           : [],
       ),
     );
-    const needy = rows.filter((row) => !["good", "aligning"].includes(statusOf(row))).length;
+    const needy = rows.filter((row) => needsAttention(statusOf(row))).length;
     document.title = `${needy > 0 ? `(${needy}) ` : ""}Fleet · navd`;
   }
 

@@ -5,7 +5,7 @@ import { button, clearedContext, h, show } from "../base/dom";
 import { currentRoute, setQuery, vehicleLink } from "../base/route";
 import type { Session } from "../base/types";
 import { errorEllipse, MOST_LATITUDE_DEG, toWorld, worldPerMetre } from "./geometry";
-import { fittingMagnification, type Marker, Painter, type Placed } from "./painter";
+import { CROWD, fittingMagnification, type Marker, Painter, type Placed, type Viewport } from "./painter";
 
 const TILE_PIXELS = 256;
 const MOST_ZOOM = 26;
@@ -25,7 +25,8 @@ export class VehicleMap {
     role: "application",
     "aria-label": "Map. Arrow keys pan it, and plus and minus zoom.",
   });
-  private readonly canvas = h("canvas", { class: "map-canvas" });
+  private readonly picture = h("canvas", { class: "map-canvas", role: "img" });
+  private readonly overlay = h("canvas", { class: "map-canvas overlay" });
   private readonly followButton = button(
     "Follow",
     () => {
@@ -45,6 +46,8 @@ export class VehicleMap {
 
   private markers: Marker[] = [];
   private inView: Placed[] = [];
+  /** The view that the picture of the vehicles was drawn for, unless it must be drawn anew. */
+  private pictured?: Viewport;
   private highlighted?: string;
   private following = true;
   private movingItself = false;
@@ -73,7 +76,7 @@ export class VehicleMap {
       L.tileLayer(session.tile_url, { maxNativeZoom: 19, maxZoom: MOST_ZOOM }).addTo(this.map);
       if (session.tile_credit) this.surface.append(h("div", { class: "map-credit" }, session.tile_credit));
     }
-    this.surface.append(this.canvas);
+    this.surface.append(this.picture, this.overlay);
 
     const chosen = currentRoute().query.get("ellipses");
     this.magnifier.value = String(MAGNIFICATIONS.find((factor) => String(factor) === chosen) ?? "");
@@ -87,6 +90,9 @@ export class VehicleMap {
     this.map.on("move zoom", () => {
       this.redraw();
     });
+    this.map.on("moveend", () => {
+      this.repaint();
+    });
     this.map.on("mousemove", (event: L.LeafletMouseEvent) => {
       this.highlight(this.idAt(event));
     });
@@ -97,7 +103,7 @@ export class VehicleMap {
     this.resizing = new ResizeObserver(() => {
       this.moveItself(() => this.map.invalidateSize({ animate: false }));
       if (this.following) this.fit(true);
-      this.redraw();
+      this.repaint();
     });
     this.resizing.observe(this.surface);
   }
@@ -106,7 +112,7 @@ export class VehicleMap {
     const others = markers.length !== this.markers.length || markers[0]?.id !== this.markers[0]?.id;
     this.markers = markers;
     if (this.following) this.fit(others);
-    this.redraw();
+    this.repaint();
   }
 
   highlight(id: string | undefined): void {
@@ -122,25 +128,45 @@ export class VehicleMap {
     if (this.frame !== undefined) cancelAnimationFrame(this.frame);
   }
 
+  private repaint(): void {
+    this.pictured = undefined;
+    this.redraw();
+  }
+
   private redraw(): void {
     this.frame ??= requestAnimationFrame(() => {
       this.frame = undefined;
-      const { x: width, y: height } = this.map.getSize();
-      if (width === 0 || height === 0) return;
-      const centre = this.map.containerPointToLatLng([width / 2, height / 2]);
-      const bounds = this.map.getBounds();
-      const scale = TILE_PIXELS * 2 ** this.map.getZoom();
-      const fitting = fittingMagnification(this.markers, scale);
-      show(this.automatic, `${magnified(fitting)} (auto)`);
-      this.inView = new Painter(clearedContext(this.canvas), {
-        centre: toWorld([centre.lat, centre.lng]),
-        scale,
-        width,
-        height,
-        degrees: { south: bounds.getSouth(), north: bounds.getNorth(), west: bounds.getWest(), east: bounds.getEast() },
-      }).paint(this.markers, Number(this.magnifier.value) || fitting, this.highlighted);
-      this.canvas.setAttribute("aria-label", `Vehicles in view: ${this.inView.length}`);
+      this.draw();
     });
+  }
+
+  private draw(): void {
+    const { x: width, y: height } = this.map.getSize();
+    if (width === 0 || height === 0) return;
+    const centre = this.map.containerPointToLatLng([width / 2, height / 2]);
+    const bounds = this.map.getBounds();
+    const view: Viewport = {
+      centre: toWorld([centre.lat, centre.lng]),
+      scale: TILE_PIXELS * 2 ** this.map.getZoom(),
+      width,
+      height,
+      degrees: { south: bounds.getSouth(), north: bounds.getNorth(), west: bounds.getWest(), east: bounds.getEast() },
+    };
+    const overlay = new Painter(clearedContext(this.overlay), view);
+    this.inView = overlay.inView(this.markers);
+    overlay.graticule();
+    overlay.labels(this.inView, this.highlighted);
+    this.picture.setAttribute("aria-label", `Vehicles in view: ${this.inView.length}`);
+
+    // A crowd takes longer than a frame to draw, so its picture slides along until the map rests or news comes.
+    if (!this.pictured || this.inView.length <= CROWD) {
+      const fitting = fittingMagnification(this.markers, view.scale);
+      show(this.automatic, `${magnified(fitting)} (auto)`);
+      const magnification = Number(this.magnifier.value) || fitting;
+      new Painter(clearedContext(this.picture), view).vehicles(this.markers, this.inView, magnification);
+      this.pictured = view;
+    }
+    this.picture.style.transform = overlay.slide(this.pictured);
   }
 
   private idAt({ containerPoint }: L.LeafletMouseEvent): string | undefined {

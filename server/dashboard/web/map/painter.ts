@@ -1,6 +1,6 @@
-// Draws the graticule and all vehicles on one canvas. An element for each vehicle would not stay smooth with thousands.
+// Draws the graticule and the vehicles on canvases. An element for each vehicle would not stay smooth with thousands.
 import { DEGREE, known, latitude, longitude } from "../base/format";
-import { SHAPES, type Status, STATUSES } from "../base/status";
+import { needsAttention, SHAPES, type Status, STATUSES } from "../base/status";
 import { colour } from "../base/theme";
 import type { Place } from "../base/types";
 import { errorEllipse, gridLines, toWorld, worldPerMetre, type WorldPoint } from "./geometry";
@@ -31,8 +31,9 @@ export interface Placed {
 }
 
 const MOST_LABELS = 40;
+const MOST_LABELS_OF_MANY = 10;
 // With more in view, markers shrink and tracks shorten, or they would hide each other.
-const CROWD = 150;
+export const CROWD = 150;
 const FONT = "system-ui, sans-serif";
 const PATHS = new Map(STATUSES.map((status) => [status, new Path2D(SHAPES[status])]));
 
@@ -52,28 +53,41 @@ export class Painter {
     pen.lineJoin = "round";
   }
 
-  /** Returns the markers in view. */
-  paint(markers: Marker[], magnification: number, highlighted: string | undefined): Placed[] {
-    this.graticule();
-    const placed = markers.map((marker) => {
-      const point = toWorld([marker.place.lat_deg, marker.place.lon_deg], this.view.centre.x);
-      return { marker, x: this.x(point.x), y: this.y(point.y) };
-    });
+  /** The markers in view. The worst come last, so that nothing covers them. */
+  inView(markers: Marker[]): Placed[] {
     const { width, height } = this.view;
-    const inView = placed.filter(({ x, y }) => x > -10 && y > -10 && x < width + 10 && y < height + 10);
+    return this.place(markers)
+      .filter(({ x, y }) => x > -10 && y > -10 && x < width + 10 && y < height + 10)
+      .sort((a, b) => STATUSES.indexOf(b.marker.status) - STATUSES.indexOf(a.marker.status));
+  }
+
+  vehicles(markers: Marker[], inView: Placed[], magnification: number): void {
+    const { width, height } = this.view;
     const crowded = inView.length > CROWD;
     // Nearby vehicles out of view may still reach into it with a track or an ellipse.
-    const near = crowded ? inView : placed.filter(({ x, y }) => Math.hypot(x - width / 2, y - height / 2) < 4 * width);
+    const near = crowded
+      ? inView
+      : this.place(markers).filter(({ x, y }) => Math.hypot(x - width / 2, y - height / 2) < 4 * width);
     for (const one of near) {
       this.pen.fillStyle = this.pen.strokeStyle = colour(one.marker.status);
       this.track(one, crowded ? 8 : Infinity);
-      this.ellipse(one, magnification);
+      this.ellipse(one, magnification, crowded);
     }
-    // The worst come last, so that nothing covers them.
-    inView.sort((a, b) => STATUSES.indexOf(b.marker.status) - STATUSES.indexOf(a.marker.status));
-    for (const one of inView) this.symbol(one, crowded);
-    this.labels(inView, highlighted);
-    return inView;
+    for (const one of inView) this.symbol(one, crowded && one.marker.status !== "bad");
+  }
+
+  /** The CSS transform, about its centre, that lays a picture of an earlier view over this one. */
+  slide(earlier: Viewport): string {
+    const { centre, scale } = this.view;
+    const [x, y] = [(earlier.centre.x - centre.x) * scale, (earlier.centre.y - centre.y) * scale];
+    return `translate(${x}px, ${y}px) scale(${scale / earlier.scale})`;
+  }
+
+  private place(markers: Marker[]): Placed[] {
+    return markers.map((marker) => {
+      const point = toWorld([marker.place.lat_deg, marker.place.lon_deg], this.view.centre.x);
+      return { marker, x: this.x(point.x), y: this.y(point.y) };
+    });
   }
 
   private x(worldX: number): number {
@@ -93,7 +107,7 @@ export class Painter {
     pen.fillText(text, x, y);
   }
 
-  private graticule(): void {
+  graticule(): void {
     const {
       pen,
       view: {
@@ -138,7 +152,7 @@ export class Painter {
     pen.globalAlpha = 1;
   }
 
-  private ellipse({ marker: { place }, x, y }: Placed, magnification: number): void {
+  private ellipse({ marker: { place }, x, y }: Placed, magnification: number, faint: boolean): void {
     const { pen } = this;
     const { major_m, minor_m, azimuth_rad } = errorEllipse(place);
     const pixels = magnification * this.view.scale * worldPerMetre(place.lat_deg);
@@ -147,9 +161,10 @@ export class Painter {
     pen.beginPath();
     pen.ellipse(x, y, Math.min(minor_m * pixels, 1e5), Math.min(major_m * pixels, 1e5), azimuth_rad, 0, 2 * Math.PI);
     pen.lineWidth = 1;
+    pen.globalAlpha = faint ? 0.35 : 1;
     pen.stroke();
     pen.globalAlpha = 0.14;
-    pen.fill();
+    if (!faint) pen.fill();
     pen.globalAlpha = 1;
   }
 
@@ -183,23 +198,27 @@ export class Painter {
     pen.rotate(-yaw_rad);
   }
 
-  /** Vehicles in one spot, such as a master and its slaves, get their labels one below the other. */
-  private labels(inView: Placed[], highlighted: string | undefined): void {
+  /**
+   * Among many, only the worst that need attention are named. Vehicles in one spot, such as a master and its slaves, get
+   * their labels one below the other.
+   */
+  labels(inView: Placed[], highlighted: string | undefined): void {
     const { pen } = this;
     pen.font = `600 12px ${FONT}`;
     const taken: { left: number; right: number; top: number }[] = [];
-    for (const { marker, x, y } of [...inView].reverse()) {
+    for (const [rank, { marker, x, y }] of [...inView].reverse().entries()) {
       if (marker.id === highlighted) {
         pen.beginPath();
         pen.arc(x, y, 18, 0, 2 * Math.PI);
         pen.lineWidth = 2;
         pen.strokeStyle = colour("text");
         pen.stroke();
-      } else if (inView.length > MOST_LABELS) {
+      } else if (inView.length > MOST_LABELS && !(needsAttention(marker.status) && rank < MOST_LABELS_OF_MANY)) {
         continue;
       }
       const width = pen.measureText(marker.id).width;
-      const left = x + 20 + width > this.view.width ? x - 20 - width : x + 20;
+      // The zoom buttons are at the right edge.
+      const left = x + 20 + width > this.view.width - 45 ? x - 20 - width : x + 20;
       const top = [y, y + 14, y - 14, y + 28, y - 28].find((candidate) =>
         taken.every((box) => box.right < left || box.left > left + width || Math.abs(box.top - candidate) >= 12),
       );

@@ -54,7 +54,7 @@ function motion({ row, vehicle: { state, node } }: Reading): HTMLElement {
     ["Latitude", position ? withSigma(latitude(position.lat_deg, 7), sigma?.x, "m") : "not known yet"],
     ["Longitude", position ? withSigma(longitude(position.lon_deg, 7), sigma?.y, "m") : "not known yet"],
     ["Height", withSigma(fixed(position?.height_m, 2, "m"), sigma?.z, "m")],
-    ellipse && ["95% ellipse", `${short(ellipse.major_m)} × ${short(ellipse.minor_m, "m")}`],
+    ellipse && ["95% ellipse radii", `${short(ellipse.major_m)} × ${short(ellipse.minor_m, "m")}`],
     ["Stage", `${words(row.stage)}${node && `, on ${node}`}`],
     ["Time", gpsTime(secondsOf(state.time_ns))],
   );
@@ -104,6 +104,8 @@ export const overviewTab: Tab = {
         show(attitude, instruments(reading.vehicle.state));
         show(place, motion(reading));
         show(health, findings(reading));
+        // A finding that comes and goes must not make the page jump.
+        health.style.minHeight = `${health.offsetHeight}px`;
         map.show(
           row.place
             ? [

@@ -185,6 +185,8 @@ export class Plot {
         },
       },
       logscale: log,
+      // Or the noise of a steady speed would fill the plot.
+      includeZero: !log && !series.some(({ band }) => band),
       fillAlpha: 0.1,
       axisLabelFontSize: 11,
       rightGap: 18,

@@ -8,7 +8,7 @@ import type { Tab } from "./panel";
 import { Plot } from "./plot";
 
 // Whatever is gated is drawn at one height above the gate, so that a wild outlier doesn't flatten the rest.
-const GATED_HEIGHT = 1.2;
+const GATED_HEIGHT = 1.35;
 
 function verdict(source: SourceStatus, health: SourceHealth | undefined): HTMLElement {
   const fate = words(source.last_fate, "FATE_");
@@ -37,7 +37,7 @@ function innovationPlot(source: string): Plot {
     {
       title: sentence(words(source)),
       unit: "",
-      top: 1.35,
+      top: 1.49,
       limitName: "gate",
       series: [
         {
