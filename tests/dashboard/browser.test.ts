@@ -54,7 +54,8 @@ async function costOf(steps: number, step: (index: number) => Promise<unknown>):
   const tools = await page.context().newCDPSession(page);
   await tools.send("Performance.enable");
   const cpu_ms = async (): Promise<number> =>
-    1000 * ((await tools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime")?.value ?? NaN);
+    1000 *
+    ((await tools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime")?.value ?? NaN);
   const costs_ms: number[] = [];
   for (let i = 0; i < steps; ++i) {
     const before_ms = await cpu_ms();
@@ -254,7 +255,8 @@ function outageTests(): void {
     await navd.stop();
     // Its own icon stands in for a tile server's pictures.
     await navd.start("--tile-url", `http://${navd.http}/icon.svg?{z},{x},{y}`, "--tile-credit", "<i>Tiles</i>");
-    assert.ok((await page.waitForResponse(/icon\.svg\?\d+,\d+,\d+/)).ok());
+    const tile = await page.locator("img.leaflet-tile-loaded").first().getAttribute("src");
+    assert.match(tile ?? "", /icon\.svg\?\d+,\d+,\d+$/);
     await text("<i>Tiles</i>").waitFor();
     assert.match((await navd.fetch("/")).headers.get("Content-Security-Policy") ?? "", /img-src [^;]* http:;/);
   });

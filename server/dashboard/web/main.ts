@@ -17,6 +17,7 @@ import { VehicleView } from "./vehicle/view";
 
 const RETRY_MS = 1500;
 const STALE_AFTER_MS = 4000;
+const SESSION_MS = 10_000;
 
 class Shell {
   private readonly main = h("main", { tabindex: -1 });
@@ -45,6 +46,7 @@ class Shell {
   private trouble?: string;
   private answeredAt?: number;
   private askedAt?: number;
+  private sessionAt = 0;
   private timer?: number;
   // A new loop takes over from one that still waits for an answer.
   private loop = 0;
@@ -97,7 +99,7 @@ class Shell {
     this.askedAt = Date.now();
     let failure: unknown;
     try {
-      if (anew) await this.renewSession();
+      if (anew || Date.now() - this.sessionAt > SESSION_MS) await this.renewSession();
       await this.view?.refresh(anew);
     } catch (error) {
       failure = error;
@@ -120,9 +122,10 @@ class Shell {
     this.timer = window.setTimeout(() => void this.poll(), failure ? RETRY_MS : this.view?.interval_ms);
   }
 
-  /** A server that has come back may have other settings. */
+  /** A token's role may change, and so may the settings of a server that restarts between two requests. */
   private async renewSession(): Promise<void> {
     const session = await get<Session>("session");
+    this.sessionAt = Date.now();
     if (this.signingIn || (this.view && JSON.stringify(session) === JSON.stringify(this.session))) return;
     this.session = session;
     this.open();
