@@ -78,12 +78,14 @@ absl::Status Server::start() {
   NAVD_ASSIGN_OR_RETURN(access_, Access::start(settings_));
   NAVD_RETURN_IF_ERROR(open_fleet());
   // Peers get half of the grace time to read their last messages. The rest is for stopping.
-  const RpcOptions options{.address = settings_.listen,
-                           .most_vehicles = settings_.max_vehicles,
-                           .most_watchers = settings_.max_watchers,
-                           .most_rate = settings_.max_rate,
-                           .most_memory_mb = settings_.max_rpc_memory_mb,
-                           .patience = clock_span(settings_.grace_s / 2)};
+  RpcOptions options{.address = settings_.listen,
+                     .most_vehicles = settings_.max_vehicles,
+                     .most_watchers = settings_.max_watchers,
+                     .most_rate = settings_.max_rate,
+                     .most_memory_mb = settings_.max_rpc_memory_mb,
+                     .patience = clock_span(settings_.grace_s / 2)};
+  // A takeover spends most of its time waiting for NATS.
+  if (cluster_) options.hello_threads = std::max(options.hello_threads, 32);
   NAVD_ASSIGN_OR_RETURN(rpc_, RpcServer::start(options, *access_, *fleet_, directory(), pool_));
   dashboard_ = std::make_unique<Dashboard>(directory(), MapTiles{settings_.tile_url, settings_.tile_credit});
   NAVD_ASSIGN_OR_RETURN(http_, HttpServer::start(settings_.http, *access_, routes()));

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t kRecordBytes = 512 << 10;
 // Fewer and larger records cost NATS less, and are quicker to read after a takeover.
-constexpr std::chrono::milliseconds kWaitForCompany{200};
+constexpr std::chrono::seconds kWaitForCompany{1};
 // It doubles each time, so that a NATS that is merely slow doesn't get each record many times over.
 constexpr std::chrono::seconds kFirstPatience{1};
 constexpr std::chrono::seconds kLongestPatience{4};
@@ -69,8 +69,14 @@ absl::Status ChainWriter::claim(const ChainEnd& end, const std::string& owner, b
 void ChainWriter::append(std::string entry) {
   const std::lock_guard lock(mutex_);
   if (!lost_.ok()) return;
-  if (queue_.empty()) queued_at_ = ServerClock::now();
+  if (queue_.empty()) {
+    queued_at_ = ServerClock::now();
+    queued_bytes_ = 0;
+  }
+  queued_bytes_ += entry.size();
   queue_.push_back({std::move(entry)});
+  hurried_ |= queued_bytes_ >= kRecordBytes / 2;
+  send_next();
 }
 
 void ChainWriter::hurry() {

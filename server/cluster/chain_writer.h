@@ -106,7 +106,8 @@ class ChainWriter : public std::enable_shared_from_this<ChainWriter> {
   ChainEnd end_;
 
   std::deque<Item> queue_;
-  ServerClock::time_point queued_at_;
+  ServerClock::time_point queued_at_;  // These two start afresh when the queue has been empty.
+  std::size_t queued_bytes_ = 0;
   std::size_t sent_of_front_ = 0;
   cluster::Head::Checkpoint parts_;  // Of the checkpoint that is being written.
   bool hurried_ = false;

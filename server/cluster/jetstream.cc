@@ -2,6 +2,7 @@
 #include "server/cluster/jetstream.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
 #include <google/protobuf/util/json_util.h>
 #include <zlib.h>
 
@@ -13,6 +14,7 @@ namespace navd {
 namespace {
 
 constexpr std::chrono::seconds kApiPatience{2};
+constexpr std::chrono::milliseconds kReplicaPatience{500};
 constexpr std::int64_t kAnyBytes = -1;
 constexpr std::int64_t kLeastStreamBytes = 8 << 20;
 constexpr int kNoSuchMessage = 10037;
@@ -67,9 +69,9 @@ absl::Status JetStream::open_stream(const std::string& name, const std::string& 
                                     std::chrono::nanoseconds most_age, std::int64_t most_bytes) {
   const std::string description = fmt::format("navd format {} in {} streams", kStorageFormat, options_.streams);
   const auto configure = [&](const char* verb, int replicas) -> absl::Status {
-    const std::string config = fmt::format(
-        R"({{"name":"{}","description":"{}","storage":"file","num_replicas":{},"max_age":{},"max_bytes":{},{}}})", name,
-        description, replicas, most_age.count(), most_bytes, settings);
+    const std::string config = fmt::format(R"({{"name":"{}","description":"{}","storage":"file","allow_direct":true,)"
+                                           R"("num_replicas":{},"max_age":{},"max_bytes":{},{}}})",
+                                           name, description, replicas, most_age.count(), most_bytes, settings);
     const absl::Status done = ask_jetstream(nats_, fmt::format("$JS.API.STREAM.{}.{}", verb, name), config).status();
     if (done.ok()) return done;
     return absl::UnavailableError(
@@ -138,8 +140,17 @@ JetStream::Found JetStream::last(const StreamSubject& place) {
   return get(place.stream, fmt::format(R"({{"last_by_subj":"{}"}})", place.subject));
 }
 
+// The nearest replica is asked first: that costs far less, and works during an election. It may lag, so what it finds
+// is right, but only the leader can say that there is nothing.
 JetStream::Found JetStream::first_after(const StreamSubject& place, std::uint64_t sequence) {
-  return get(place.stream, fmt::format(R"({{"seq":{},"next_by_subj":"{}"}})", sequence + 1, place.subject));
+  const std::string request = fmt::format(R"({{"seq":{},"next_by_subj":"{}"}})", sequence + 1, place.subject);
+  StreamMessage message;
+  const auto read = [&](const NatsMessage& answer) {
+    if (absl::SimpleAtoi(std::string(answer.header("Nats-Sequence")), &message.sequence)) message.data = answer.data();
+  };
+  nats_.request("$JS.API.DIRECT.GET." + place.stream, request, kReplicaPatience, read).IgnoreError();
+  if (message.sequence > sequence) return message;
+  return get(place.stream, request);
 }
 
 absl::Status JetStream::store(const StreamSubject& place, const std::string& data) {

@@ -1,5 +1,4 @@
-// The streams of one fleet, and the calls of JetStream's API that navd makes. Those block, and are answered by a
-// stream's leader. Thread-safe.
+// The streams of one fleet, and the calls of JetStream's API that navd makes. Those block. Thread-safe.
 #pragma once
 
 #include <chrono>

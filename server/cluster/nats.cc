@@ -136,16 +136,26 @@ void Nats::publish(const std::string& subject, std::string_view data, Headers he
   natsConnection_PublishMsg(present.get(), message.get());
 }
 
-absl::StatusOr<std::string> Nats::request(const std::string& subject, std::string_view data,
-                                          std::chrono::milliseconds patience) {
+absl::Status Nats::request(const std::string& subject, std::string_view data, std::chrono::milliseconds patience,
+                           const Handler& read) {
   const NatsLink present = link();
   if (!present) return nats_is_away(absl::OkStatus());
   natsMsg* answer = nullptr;
   const natsStatus status =
       natsConnection_RequestMsg(&answer, present.get(), make_nats_message(subject, "", data).get(), patience.count());
   const OwnedNatsMessage owned(answer, natsMsg_Destroy);
-  if (status == NATS_OK) return std::string(NatsMessage(answer).data());
-  return absl::UnavailableError(fmt::format("NATS gave no answer on {}: {}", subject, natsStatus_GetText(status)));
+  if (status != NATS_OK) {
+    return absl::UnavailableError(fmt::format("NATS gave no answer on {}: {}", subject, natsStatus_GetText(status)));
+  }
+  read(NatsMessage(answer));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> Nats::request(const std::string& subject, std::string_view data,
+                                          std::chrono::milliseconds patience) {
+  std::string text;
+  NAVD_RETURN_IF_ERROR(request(subject, data, patience, [&](const NatsMessage& answer) { text = answer.data(); }));
+  return text;
 }
 
 Nats::Subscription Nats::subscribe(const std::string& subject, Handler handler) {

@@ -53,7 +53,9 @@ class Nats {
   // At most once. While there is no connection it is dropped.
   void publish(const std::string& subject, std::string_view data, Headers headers = {},
                const std::string& reply_to = {});
-  // UNAVAILABLE without an answer.
+  // UNAVAILABLE without an answer. `read` runs on the caller's thread.
+  absl::Status request(const std::string& subject, std::string_view data, std::chrono::milliseconds patience,
+                       const Handler& read);
   absl::StatusOr<std::string> request(const std::string& subject, std::string_view data,
                                       std::chrono::milliseconds patience);
   Subscription subscribe(const std::string& subject, Handler handler);

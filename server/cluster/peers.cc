@@ -10,6 +10,7 @@ constexpr std::chrono::milliseconds kBeatInterval{500};
 constexpr std::chrono::milliseconds kBeatCheck{100};
 constexpr std::chrono::seconds kLongestSilence{3};
 constexpr std::size_t kMostWaitingCalls = 1000;
+constexpr std::size_t kMostWaitingNews = 10'000;
 
 template <typename Message>
 bool parse_from(const NatsMessage& message, Message& out) {
@@ -35,7 +36,7 @@ void Peers::start(Handlers handlers) {
 
 void Peers::stop() {
   subscriptions_.clear();
-  for (WorkerPool* pool : {&beater_, &readers_, &operators_}) pool->stop();
+  for (WorkerPool* pool : {&beater_, &readers_, &operators_, &teller_}) pool->stop();
 }
 
 void Peers::beat_now_and_then() {
@@ -102,7 +103,10 @@ absl::StatusOr<cluster::CallResult> Peers::call(const std::string& instance, con
 }
 
 void Peers::tell(const std::string& instance, const cluster::MasterNews& news) {
-  nats_.publish(subject_of(instance, "master"), news.SerializeAsString());
+  if (teller_.waiting() >= kMostWaitingNews) return;
+  teller_.post([this, subject = subject_of(instance, "master"), bytes = news.SerializeAsString()] {
+    nats_.publish(subject, bytes);
+  });
 }
 
 }  // namespace navd

@@ -37,6 +37,7 @@ class Peers {
   // One that gives no answer isn't among the others until it is heard from again.
   absl::StatusOr<cluster::CallResult> call(const std::string& instance, const cluster::Call& call,
                                            std::chrono::milliseconds patience);
+  // In order, at most once, and without blocking.
   void tell(const std::string& instance, const cluster::MasterNews& news);
 
  private:
@@ -56,6 +57,7 @@ class Peers {
   std::vector<std::string> told_masters_;
 
   WorkerPool beater_{1};
+  WorkerPool teller_{1};
   WorkerPool readers_{1};
   WorkerPool operators_{2};  // Their calls wait for the store.
   std::vector<Nats::Subscription> subscriptions_;
