@@ -119,4 +119,14 @@ inline int read_as_pos(const std::string& bytes) { return import_bytes(bytes, Lo
 inline int read_as_ulog(const std::string& bytes) { return import_bytes(bytes, LogFormat::kUlog); }
 inline int read_as_kf_gins(const std::string& bytes) { return import_bytes(bytes, LogFormat::kKfGinsText); }
 
+// The name is also that of its folder of seeds.
+struct FuzzedReader {
+  const char* name;
+  int (*read)(const std::string& bytes);
+};
+
+inline constexpr FuzzedReader kFuzzedReaders[] = {
+    {"table", read_as_table}, {"yaml", read_as_yaml}, {"rinex", read_as_rinex}, {"ubx", read_as_ubx},
+    {"nmea", read_as_nmea},   {"pos", read_as_pos},   {"ulog", read_as_ulog},   {"kf_gins", read_as_kf_gins}};
+
 }  // namespace navd::testing

@@ -9,11 +9,6 @@
 namespace navd::testing {
 namespace {
 
-struct FuzzedReader {
-  const char* name;
-  int (*read)(const std::string& bytes);
-};
-
 std::string damaged(std::string bytes, std::mt19937& random) {
   constexpr std::array kInserts = {"\n", ",", " ", "\"", "-", "9999999999", "e308", "nan", "\xFF\xFF", "[", "$"};
   for (auto changes = 1 + random() % 3; changes > 0; --changes) {
@@ -42,12 +37,7 @@ TEST_P(DamagedFiles, AreReadOrRefusedByName) {
   EXPECT_GT(refusals, 0);
 }
 
-INSTANTIATE_TEST_SUITE_P(Each, DamagedFiles,
-                         ::testing::Values(FuzzedReader{"table", read_as_table}, FuzzedReader{"yaml", read_as_yaml},
-                                           FuzzedReader{"rinex", read_as_rinex}, FuzzedReader{"ubx", read_as_ubx},
-                                           FuzzedReader{"nmea", read_as_nmea}, FuzzedReader{"pos", read_as_pos},
-                                           FuzzedReader{"ulog", read_as_ulog},
-                                           FuzzedReader{"kf_gins", read_as_kf_gins}),
+INSTANTIATE_TEST_SUITE_P(Each, DamagedFiles, ::testing::ValuesIn(kFuzzedReaders),
                          [](const auto& test) { return test.param.name; });
 
 }  // namespace

@@ -1,6 +1,0 @@
-#include "tests/fuzz/file_readers.h"
-
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  navd::testing::read_as_rinex({data, data + size});
-  return 0;
-}
