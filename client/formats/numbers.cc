@@ -126,6 +126,28 @@ std::optional<double> parse_degrees(std::string_view text, std::string_view side
   return std::nullopt;
 }
 
+std::string without_grouping(const std::string& text) {
+  constexpr const char* kDigits = "0123456789";
+  const std::size_t start = text.starts_with('-') || text.starts_with('+') ? 1 : 0;
+  std::size_t at = text.find_first_not_of(kDigits, start);
+  if (at == std::string::npos || at == start || at > start + 3 || text[start] == '0') return text;
+  const char mark = text[at];
+  std::string plain = text.substr(0, at);
+  int groups = 0;
+  for (; at < text.size() && text[at] == mark; at += 4, ++groups) {
+    if (std::min(text.find_first_not_of(kDigits, at + 1), text.size()) != at + 4) return text;
+    plain.append(text, at + 1, 3);
+  }
+  const bool has_decimals = at < text.size() && (text[at] == '.' || text[at] == ',');
+  const bool certain =
+      mark == ' ' || mark == '\'' || (mark == ',' && (has_decimals || groups > 1)) || (mark == '.' && has_decimals);
+  return certain && (has_decimals || at == text.size()) ? plain + text.substr(at) : text;
+}
+
+double rounded_to_digits(double value, int digits) {
+  return parse_number(fmt::format("{:.{}g}", value, digits)).value_or(value);
+}
+
 std::string format_seconds(TimeNs time_ns) {
   std::string text =
       fmt::format("{}{}.{:09}", time_ns < 0 ? "-" : "", std::abs(time_ns / kSecondNs), std::abs(time_ns % kSecondNs));

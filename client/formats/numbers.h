@@ -20,6 +20,13 @@ std::optional<TimeNs> parse_seconds(std::string_view text, int digits = 9);
 // letter may stand for the sign.
 std::optional<double> parse_degrees(std::string_view text, std::string_view sides = "");
 
+// "1,234,567.5", "1.234,5" or "1 234" without the marks between its thousands. Other text stays as it is, as does
+// "1,234", which could have decimals, and "1.234.567", which is how a spreadsheet spoils 1234.567.
+std::string without_grouping(const std::string& text);
+
+// To so many significant digits, for a figure that a person will read.
+double rounded_to_digits(double value, int digits);
+
 // Exact, and without trailing zeros.
 std::string format_seconds(TimeNs time_ns);
 

@@ -37,8 +37,9 @@ absl::Status run_allan(const AllanOptions& options) {
     if (const auto* sample = std::get_if<ImuSample>(&item.input)) {
       start_ns = start_ns.value_or(sample->time_ns);
       const double time_s = to_seconds(sample->time_ns) - to_seconds(*start_ns);
-      if (time_s >= options.from_s && time_s <= options.to_s.value_or(time_s))
+      if (time_s >= options.from_s && time_s <= options.to_s.value_or(time_s)) {
         out_of_order += accumulator.add(*sample) ? 0 : 1;
+      }
     }
     return absl::OkStatus();
   }));

@@ -1,4 +1,6 @@
 // navctl report: navigates through a recording, and writes one HTML page about the run.
+#include <algorithm>
+
 #include "client/formats/vehicle_file.h"
 #include "client/navctl/command.h"
 #include "client/navctl/replay_report.h"
@@ -60,7 +62,12 @@ absl::Status run_report(const ReportOptions& options) {
   }
   const absl::Status verdict = report.verdict(false);
   if (!verdict.ok()) notes.push_back(message_of(verdict));
-  file.write(report_page(log, options.label.empty() ? folder.name() : options.label, notes));
+  const bool has_arm = std::ranges::any_of(config.gnss().lever_arm_m(), [](double part_m) { return part_m != 0; });
+  const char* truth_note = options.truth_at == "antenna" ? "The truth is taken to be of the GNSS antenna."
+                           : has_arm
+                               ? "The truth is taken to be of the IMU; if it is of the antenna, use --truth-at antenna."
+                               : "";
+  file.write(report_page(log, {options.label.empty() ? folder.name() : options.label, truth_note, notes}));
   NAVD_RETURN_IF_ERROR(file.close());
   if (options.out != "-") fmt::print("Wrote a report on {:.1f} s to {}.\n", log.duration_s, options.out);
   return verdict;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "client/formats/numbers.h"
 #include "client/formats/yaml.h"
 #include "client/report/svg_plot.h"
 #include "core/base/units.h"
@@ -16,6 +17,10 @@ constexpr double kShortestFittedTauS = 0.1;
 constexpr double kMovingRadS = 0.5 * kDegree;
 constexpr double kMovingMS2 = 0.05;
 constexpr double kPoorFit = 1.5;
+// The axes of one sensor are alike to within this factor.
+constexpr double kUnlikeAxes = 5;
+// With fewer, a point is uncertain by more than an eighth.
+constexpr double kFewestTrustedClusters = 30;
 
 using NoiseTerms = Eigen::Vector4d;
 
@@ -58,7 +63,8 @@ NoiseFit fit_axis(const std::vector<AllanPoint>& points, int axis) {
       fit.walk_is_bound ? 3 * fit.variance(longest_s) / longest_s : fit.walk + 3 * fit.flicker / covered_s;
   for (const AllanPoint& point : points) {
     const double factor = point.deviation[axis] / std::sqrt(fit.variance(point.tau_s));
-    if (point.tau_s < kShortestFittedTauS || point.clusters < 30 || !(factor > fit.misfit)) continue;
+    if (point.tau_s < kShortestFittedTauS || point.clusters < kFewestTrustedClusters || !(factor > fit.misfit))
+      continue;
     fit.misfit = factor;
     fit.misfit_tau_s = point.tau_s;
   }
@@ -66,7 +72,8 @@ NoiseFit fit_axis(const std::vector<AllanPoint>& points, int axis) {
   fit.white_is_bound = true;
   fit.white = HUGE_VAL;
   for (const AllanPoint& point : points) {
-    if (point.tau_s >= kShortestFittedTauS) fit.white = std::min(fit.white, square(point.deviation[axis]) * point.tau_s);
+    if (point.tau_s >= kShortestFittedTauS)
+      fit.white = std::min(fit.white, square(point.deviation[axis]) * point.tau_s);
   }
   return fit;
 }
@@ -76,19 +83,40 @@ const NoiseFit& worst_axis(const ImuNoise& noise, int first, double NoiseFit::* 
   return *std::ranges::max_element(std::span(noise.axes).subspan(first, 3), {}, figure);
 }
 
+// What shows that the curves of one sensor hold the motion of its mount, if anything does.
+std::string sign_of_motion(const ImuNoise& noise, int first) {
+  if (const NoiseFit& fit = worst_axis(noise, first, &NoiseFit::misfit); fit.misfit > kPoorFit) {
+    return fmt::format("curve has a hump at {:.2g} s", fit.misfit_tau_s);
+  }
+  for (const AllanPoint& point : noise.curves.points) {
+    if (point.tau_s < kShortestFittedTauS || point.clusters < kFewestTrustedClusters) continue;
+    const Eigen::Array3d axes = point.deviation.segment<3>(first);
+    if (axes.maxCoeff() > kUnlikeAxes * axes.minCoeff()) {
+      return fmt::format("axes differ by more than {} times at {:.2g} s", kUnlikeAxes, point.tau_s);
+    }
+  }
+  return "";
+}
+
 Plot allan_plot(const ImuNoise& noise, int first, const char* title, const char* unit_name, double unit) {
   Plot plot{title, {"averaging time (s)", true}, {fmt::format("Allan deviation ({})", unit_name), true}, {}, 560, 400};
   for (int axis = 0; axis < 3; ++axis) {
     PlotLine& line = plot.lines.emplace_back(std::string(1, "xyz"[axis]), kPlotColours[axis]);
-    for (const AllanPoint& point : noise.curves.points)
+    for (const AllanPoint& point : noise.curves.points) {
       line.points.push_back({point.tau_s, point.deviation[first + axis] / unit});
+    }
   }
   const NoiseFit model{.white = worst_axis(noise, first, &NoiseFit::white).white,
                        .walk = worst_axis(noise, first, &NoiseFit::filter_walk).filter_walk};
-  PlotLine& line = plot.lines.emplace_back(PlotLine{.name = "filter's model", .colour = "#24292f", .dashed = true});
+  PlotLine& line =
+      plot.lines.emplace_back(PlotLine{.name = "filter's model", .colour = "#24292f", .style = LineStyle::kDashed});
   for (const AllanPoint& point : noise.curves.points) {
     line.points.push_back({point.tau_s, std::sqrt(model.variance(point.tau_s)) / unit});
   }
+  const double white = std::sqrt(model.white) / unit;
+  plot.caption = fmt::format(
+      "noise {:g} {}, bias walk {:g} {}/√h", rounded_to_digits(first == 0 ? white / kSqrtHour : white, 3),
+      first == 0 ? "°/√h" : "µg/√Hz", rounded_to_digits(std::sqrt(model.walk) * kSqrtHour / unit, 3), unit_name);
   return plot;
 }
 
@@ -112,10 +140,9 @@ absl::StatusOr<ImuNoise> fit_noise(AllanCurves curves) {
   ImuNoise noise{std::move(curves)};
   for (int axis = 0; axis < 6; ++axis) noise.axes[axis] = fit_axis(noise.curves.points, axis);
   for (const auto& [first, name] : {std::pair(0, "gyros"), std::pair(3, "accelerometers")}) {
-    if (const NoiseFit& fit = worst_axis(noise, first, &NoiseFit::misfit); fit.misfit > kPoorFit) {
-      noise.warnings.push_back(fmt::format(
-          "the {}' curve has a hump at {:.2g} s, as rocking or vibration makes; the figures include that motion", name,
-          fit.misfit_tau_s));
+    if (const std::string sign = sign_of_motion(noise, first); !sign.empty()) {
+      noise.warnings.push_back(
+          fmt::format("the {}' {}, as with rocking or vibration; the figures may be far too large", name, sign));
     }
     if (worst_axis(noise, first, &NoiseFit::white).white < 1e-30) {
       return invalid("the {} show no noise: they are stuck, or rounded too coarsely", name);
@@ -132,7 +159,8 @@ std::string noise_yaml(const ImuNoise& noise, const v1::ImuConfig& known) {
   v1::ImuConfig& imu = *vehicle.mutable_imu() = known;
   std::string comments = fmt::format("# From {:.0f} s at {:.1f} Hz, for the worst axis of each sensor.\n",
                                      noise.curves.duration_s, noise.curves.rate_hz);
-  const auto rounded = [](double value) { return std::stod(fmt::format("{:.3g}", value)); };
+  for (const std::string& warning : noise.warnings) comments += fmt::format("# Warning: {}.\n", warning);
+  const auto rounded = [](double value) { return rounded_to_digits(value, 3); };
   const auto white = [&](int first, const char* name) {
     const NoiseFit& fit = worst_axis(noise, first, &NoiseFit::white);
     if (fit.white_is_bound) comments += fmt::format("# The {} noise is an upper bound: other effects hide it.\n", name);
@@ -140,8 +168,9 @@ std::string noise_yaml(const ImuNoise& noise, const v1::ImuConfig& known) {
   };
   const auto walk = [&](int first, const char* name) {
     const NoiseFit& fit = worst_axis(noise, first, &NoiseFit::filter_walk);
-    if (fit.walk_is_bound)
+    if (fit.walk_is_bound) {
       comments += fmt::format("# The {} bias walk is an upper bound: record for longer to see it.\n", name);
+    }
     return std::sqrt(fit.filter_walk) * kSqrtHour;
   };
   imu.set_gyro_noise_deg_per_sqrt_h(rounded(white(0, "gyro") * kSqrtHour / kDegree));

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 #include "client/formats/dates.h"
 #include "client/formats/escaping.h"
+#include "client/formats/numbers.h"
 #include "client/report/svg_plot.h"
 #include "core/base/units.h"
 #include "proto/convert/state.h"
@@ -27,6 +29,9 @@ th, td { padding: 3px 18px 3px 0; border-bottom: 1px solid #e6e8eb; text-align: 
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); gap: 8px; }
 .plots.three { grid-template-columns: repeat(auto-fill, minmax(min(100%, 340px), 1fr)); }
+dl { display: flex; flex-wrap: wrap; gap: 8px; }
+dl div { background: #f6f8fa; border-radius: 6px; padding: 8px 14px; }
+dt { color: #57606a; font-size: 13px; } dd { margin: 0; font-weight: bold; }
 .strip { display: flex; height: 22px; }
 .strip div { min-width: 1px; }
 .key { display: inline-block; width: 11px; height: 11px; margin: 0 5px 0 14px; }
@@ -59,8 +64,9 @@ std::string html_table(const std::vector<std::string_view>& headings, const Html
                        escape_markup(text));
   };
   std::string html = "<table><tr>";
-  for (std::size_t i = 0; i < headings.size(); ++i)
+  for (std::size_t i = 0; i < headings.size(); ++i) {
     html += cell("th", i, headings[i].substr(headings[i].starts_with('>')));
+  }
   for (const std::vector<std::string>& row : rows) {
     html += "</tr>\n<tr>";
     for (std::size_t i = 0; i < row.size(); ++i) html += cell("td", i, row[i]);
@@ -76,32 +82,69 @@ std::string plot_grid(const std::vector<Plot>& plots, const char* kind = "plots"
 
 Plot time_plot(const RunLog& run, std::string title, const char* unit, std::span<const Series> series,
                std::array<const char*, 3> names = {"", "", ""}) {
-  Plot plot{std::move(title), {"time (s)", false, {0, run.duration_s}}, {unit}};
+  Plot plot{
+      std::move(title), {"time (s)", false, {0, run.duration_s}}, {unit == std::string_view("°") ? "degrees" : unit}};
   for (std::size_t i = 0; i < series.size(); ++i) plot.lines.push_back({names[i], kPlotColours[i], series[i].points()});
   return plot;
 }
 
-std::string summary_section(const RunLog& run) {
-  std::string text = fmt::format("{:.1f} s from {}. ", run.duration_s, format_utc(run.start_ns.value_or(0)));
-  if (run.origin) {
-    text += fmt::format("{:.3f} km from {:.6f}°, {:.6f}°. ", run.distance_m / 1000, run.origin->lat_rad / kDegree,
-                        run.origin->lon_rad / kDegree);
+// An angle that wraps gets no line across the plot.
+Plot angle_plot(Plot plot) {
+  for (PlotLine& line : plot.lines) {
+    for (const PlotPoint& point : std::exchange(line.points, {})) {
+      if (!line.points.empty() && std::abs(point.y - line.points.back().y) > 180) line.points.push_back({point.x, NAN});
+      line.points.push_back(point);
+    }
   }
-  text += run.aligned_s ? fmt::format("Aligned after {:.1f} s.", *run.aligned_s) : "Never aligned.";
-  return element("p", text + " Health at the end: " + short_name(run.last.health().level()) + ".");
+  return plot;
+}
+
+std::string summary_section(const RunLog& run) {
+  std::string html = "<dl>";
+  const auto add = [&](const char* name, const std::string& value) {
+    html += "<div>" + element("dt", name) + element("dd", value) + "</div>";
+  };
+  if (run.start_ns) add("Start", format_utc(*run.start_ns));
+  add("Duration", fmt::format("{:.1f} s", run.duration_s));
+  if (run.origin) add("Distance", fmt::format("{:.2f} km", run.distance_m / 1000));
+  add("Aligned", run.aligned_s ? fmt::format("after {:.1f} s", *run.aligned_s) : "never");
+  if (run.truth && run.truth->horizontal.count > 0) {
+    add("Horizontal error", fmt::format("{:g} m RMS, {:g} m at most", rounded_to_digits(run.truth->horizontal.rms(), 3),
+                                        rounded_to_digits(run.truth->horizontal.largest, 3)));
+  }
+  add("Health at the end", short_name(run.last.health().level()));
+  return html + "</dl>\n";
 }
 
 std::string track_section(const RunLog& run) {
   const std::string heading = element("h2", "Track");
   if (!run.origin) return heading + element("p", "No state has a position.");
-  Plot map{"From the first position", {"east (m)"}, {"north (m)"}, {}, 1120, 520, true};
-  if (run.truth) map.lines.push_back({"truth", kPlotColours[1], run.true_track.points()});
-  map.lines.push_back({"solution", kPlotColours[0], run.track.points()});
+  const std::string title =
+      fmt::format("From {:.6f}°, {:.6f}°", run.origin->lat_rad / kDegree, run.origin->lon_rad / kDegree);
+  Plot map{title, {"east (m)"}, {"north (m)"}, {}, 1120, 520, true};
+  const std::vector<PlotPoint> track = run.track.points();
+  if (run.truth) map.lines.push_back({"truth", "#f2c29b", run.true_track.points(), LineStyle::kWide});
+  map.lines.push_back({"solution", kPlotColours[0], track});
+  map.lines.push_back({"start", kPlotColours[2], {track.front()}, LineStyle::kDot});
+  map.lines.push_back({"end", "#24292f", {track.back()}, LineStyle::kDot});
   return heading + svg_of(map) +
-         plot_grid({time_plot(run, "Height above the ellipsoid", "m", {&run.height_m, 1}),
-                    time_plot(run, "Speed", "m/s", {&run.speed_m_s, 1}),
-                    time_plot(run, "Roll and pitch", "°", std::span(run.rpy_deg).first(2), {"roll", "pitch"}),
-                    time_plot(run, "Yaw", "°", std::span(run.rpy_deg).last(1))});
+         plot_grid(
+             {time_plot(run, "Height above the ellipsoid", "m", {&run.height_m, 1}),
+              time_plot(run, "Speed", "m/s", {&run.speed_m_s, 1}),
+              angle_plot(time_plot(run, "Roll and pitch", "°", std::span(run.rpy_deg).first(2), {"roll", "pitch"})),
+              angle_plot(time_plot(run, "Yaw", "°", std::span(run.rpy_deg).last(1)))});
+}
+
+// Out along the upper bound and back along the lower, for each stretch in which the sigma is known.
+PlotLine three_sigma_band(const std::vector<PlotPoint>& sigmas) {
+  PlotLine band{"3σ", kPlotGrey, {}, LineStyle::kBand, false};
+  for (std::size_t from = 0, to = 0; from < sigmas.size(); from = ++to) {
+    for (; to < sigmas.size() && !std::isnan(sigmas[to].y); ++to)
+      band.points.push_back({sigmas[to].x, 3 * sigmas[to].y});
+    for (std::size_t i = to; i > from; --i) band.points.push_back({sigmas[i - 1].x, -3 * sigmas[i - 1].y});
+    band.points.push_back({0, NAN});
+  }
+  return band;
 }
 
 Plot error_plot(const RunLog& run, int index) {
@@ -111,12 +154,8 @@ Plot error_plot(const RunLog& run, int index) {
                         {&run.truth->series[index], 1});
   plot.width = 400;
   plot.height = 230;
-  const std::vector<PlotPoint> sigmas = run.sigmas[index].points();
-  for (const double factor : {3, -3}) {
-    PlotLine bound{factor > 0 ? "3σ" : "", kPlotGrey, sigmas, false, false};
-    for (PlotPoint& point : bound.points) point.y *= factor;
-    plot.lines.insert(plot.lines.begin(), bound);
-  }
+  const std::vector<PlotPoint> sigmas = run.sigmas[index].peaks();
+  plot.lines.insert(plot.lines.begin(), three_sigma_band(sigmas));
   // The range is that of the aligned part, with room for the bounds as they end.
   const double last_sigma = sigmas.empty() || std::isnan(sigmas.back().y) ? 0 : sigmas.back().y;
   const double reach = std::max(tally.largest, std::min(4 * last_sigma, 4 * tally.largest));
@@ -125,7 +164,7 @@ Plot error_plot(const RunLog& run, int index) {
   return plot;
 }
 
-std::string error_section(const RunLog& run) {
+std::string error_section(const RunLog& run, const std::string& truth_note) {
   const std::string heading = element("h2", "Errors against the truth");
   if (!run.truth) return heading + element("p", "The recording has no truth.");
   if (run.truth->rows_compared == 0) return heading + element("p", "No row of the truth lies within the run.");
@@ -146,7 +185,8 @@ std::string error_section(const RunLog& run) {
   return heading +
          element("p",
                  "The solution minus the truth, at the truth's times. The table and the range of the plots go by "
-                 "the aligned part. The truth's own error is in these figures, and not in the sigmas.") +
+                 "the aligned part. The truth's own error is in these figures, and not in the sigmas. " +
+                     truth_note) +
          html_table({"Error", ">RMS", ">Largest", ">Within 3σ", ">Rows"}, rows) + plot_grid(plots, "plots three");
 }
 
@@ -156,6 +196,7 @@ std::string sigma_section(const RunLog& run) {
     const auto& [name, unit, axes] = kQuantities[i];
     plots.push_back(time_plot(run, fmt::format("{} sigma", name), unit, std::span(run.sigmas).subspan(3 * i, 3), axes));
     plots.back().y.logarithmic = true;
+    for (std::size_t axis = 0; axis < 3; ++axis) plots.back().lines[axis].points = run.sigmas[3 * i + axis].peaks();
   }
   plots.push_back(time_plot(run, "Gyro bias", "°/h", run.gyro_bias_deg_h, {"x", "y", "z"}));
   plots.push_back(time_plot(run, "Accelerometer bias", "µg", run.accel_bias_ug, {"x", "y", "z"}));
@@ -206,8 +247,9 @@ std::string health_section(const RunLog& run) {
 
 std::string event_section(const RunLog& run, const std::vector<std::string>& input_notes) {
   HtmlRows events;
-  for (const RunEvent& event : run.events)
+  for (const RunEvent& event : run.events) {
     events.push_back({fmt::format("{:.1f}", event.time_s), event.kind, event.text});
+  }
   std::string html = element("h2", "Events") + html_table({">Time (s)", "Kind", "Event"}, events);
   if (run.events_left_out > 0) html += element("p", fmt::format("Later events, left out: {}", run.events_left_out));
   if (input_notes.empty()) return html;
@@ -218,10 +260,10 @@ std::string event_section(const RunLog& run, const std::vector<std::string>& inp
 
 }  // namespace
 
-std::string report_page(const RunLog& run, const std::string& label, const std::vector<std::string>& input_notes) {
-  return kPageStart + element("title", label + ": navd report") + "</head>\n<body>\n" + element("h1", label) +
-         summary_section(run) + track_section(run) + error_section(run) + sigma_section(run) + health_section(run) +
-         event_section(run, input_notes) + "</body>\n</html>\n";
+std::string report_page(const RunLog& run, const ReportTexts& texts) {
+  return kPageStart + element("title", texts.label + ": navd report") + "</head>\n<body>\n" +
+         element("h1", texts.label) + summary_section(run) + track_section(run) + error_section(run, texts.truth_note) +
+         sigma_section(run) + health_section(run) + event_section(run, texts.input_notes) + "</body>\n</html>\n";
 }
 
 }  // namespace navd

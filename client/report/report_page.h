@@ -5,7 +5,13 @@
 
 namespace navd {
 
-// `input_notes` say what was wrong with the files. All text is escaped.
-std::string report_page(const RunLog& run, const std::string& label, const std::vector<std::string>& input_notes);
+// What the page says that the run doesn't know. Any text is safe.
+struct ReportTexts {
+  std::string label;
+  std::string truth_note;
+  std::vector<std::string> input_notes;
+};
+
+std::string report_page(const RunLog& run, const ReportTexts& texts);
 
 }  // namespace navd

@@ -100,8 +100,9 @@ void RunLog::add(const v1::Vehicle& vehicle) {
   checked_s_ = duration_s;
   for (const v1::HealthReason& reason : now.reasons()) {
     const bool is_new = count_like(now, reason) > count_like(last.health(), reason);
-    if (is_new && reason.level() >= v1::HEALTH_LEVEL_DEGRADED)
+    if (is_new && reason.level() >= v1::HEALTH_LEVEL_DEGRADED) {
       add_event(duration_s, short_name(reason.level()), reason.text());
+    }
   }
   if (now.level() == v1::HEALTH_LEVEL_GOOD && last.health().level() >= v1::HEALTH_LEVEL_DEGRADED) {
     add_event(duration_s, "good", "health is good again");

@@ -36,6 +36,13 @@ std::vector<PlotPoint> Series::points() const {
   return points;
 }
 
+std::vector<PlotPoint> Series::peaks() const {
+  std::vector<PlotPoint> points;
+  points.reserve(bins_.size());
+  for (const Bin& bin : bins_) points.push_back(bin.high);
+  return points;
+}
+
 void ThinnedPath::add(PlotPoint point) {
   last_ = {point, stroke_};
   if (added_++ % stride_ != 0) return;

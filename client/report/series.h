@@ -21,6 +21,8 @@ class Series {
 
   // The lowest and the highest value of each stretch, in their order.
   [[nodiscard]] std::vector<PlotPoint> points() const;
+  // Only the highest. A sigma that saws between fixes would otherwise fill its plot.
+  [[nodiscard]] std::vector<PlotPoint> peaks() const;
 
  private:
   struct Bin {

@@ -25,7 +25,9 @@ class AxisScale {
       for (const PlotPoint& point : line.points) include(line.sets_range && !std::isnan(point.y) ? point.*part : NAN);
     }
     if (low_ > high_) low_ = high_ = 0;
-    if (logarithmic_) {
+    if (logarithmic_ && span() > 2) {
+      widen_to(1.06 * span());
+    } else if (logarithmic_) {
       low_ = std::floor(low_);
       high_ = std::max(std::ceil(high_), low_ + 1);
     } else if (high_ - low_ <= 1e-9 * std::max(std::abs(low_), 1e-3)) {
@@ -57,6 +59,16 @@ class AxisScale {
     return values;
   }
 
+  // The multiples of each power of ten, where there is room for them.
+  [[nodiscard]] std::vector<double> fine_ticks() const {
+    std::vector<double> values;
+    if (!logarithmic_ || units_per_pixel() > 1.0 / 60) return values;
+    for (auto power = static_cast<int>(std::floor(low_)); power < high_; ++power) {
+      for (int times = 2; times < 10; ++times) values.push_back(times * std::pow(10.0, power));
+    }
+    return values;
+  }
+
  private:
   [[nodiscard]] double along(double value) const { return logarithmic_ ? std::log10(value) : value; }
   void include(double value) {
@@ -76,20 +88,25 @@ std::string svg_text(double x, double y, const char* anchor, std::string_view te
                      escape_markup(text));
 }
 
-std::string svg_path(std::string_view steps, const char* colour, bool dashed = false) {
+std::string svg_path(std::string_view steps, const char* colour, LineStyle style = LineStyle::kThin) {
+  if (style == LineStyle::kBand) return fmt::format(R"(<path d="{}" fill="{}" fill-opacity=".3"/>)", steps, colour);
+  const double width = style == LineStyle::kDot ? 10 : style == LineStyle::kWide ? 4 : 1.2;
   return fmt::format(
-      R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.2" stroke-linecap="round" stroke-linejoin="round"{}/>)",
-      steps, colour, dashed ? R"( stroke-dasharray="4 3")" : "");
+      R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round" stroke-linejoin="round"{}/>)",
+      steps, colour, width, style == LineStyle::kDashed ? R"( stroke-dasharray="4 3")" : "");
 }
 
 std::string steps_of(const PlotLine& line, const AxisScale& across, const AxisScale& up, double height) {
   constexpr double kFarOutside = 1e5;
   std::string steps;
   bool pen_down = false;
+  PlotPoint pen;
   for (const PlotPoint& point : line.points) {
     const double x = across.pixel(point.x);
     const double y = std::clamp(height - up.pixel(point.y), -kFarOutside, kFarOutside);
     const bool shown = std::isfinite(x) && std::isfinite(up.pixel(point.y));
+    if (shown && pen_down && std::hypot(x - pen.x, y - pen.y) < 0.5) continue;
+    pen = {x, y};
     // A step of no length lets a lone point show as a dot.
     if (shown) steps += fmt::format("{}{:.1f} {:.1f}{}", pen_down ? "L" : "M", x, y, pen_down ? "" : "h0");
     pen_down = shown;
@@ -103,8 +120,11 @@ std::string legend_of(const Plot& plot) {
   for (auto line = plot.lines.rbegin(); line != plot.lines.rend(); ++line) {
     if (line->name.empty()) continue;
     right -= 6.5 * static_cast<double>(line->name.size());
+    const char* sample = line->style == LineStyle::kBand  ? "m0-5h-16v10h16"
+                         : line->style == LineStyle::kDot ? "m-6 0h0"
+                                                          : "h-16";
     svg += svg_text(right, 19, "start", line->name) +
-           svg_path(fmt::format("M{} 15h-16", right - 4), line->colour, line->dashed);
+           svg_path(fmt::format("M{} 15{}", right - 4, sample), line->colour, line->style);
     right -= 30;
   }
   return svg;
@@ -124,6 +144,9 @@ std::string content_of(const Plot& plot) {
   }
 
   std::string svg = svg_text(kLeftMargin, 19, "start", plot.title, R"( font-weight="bold")") + legend_of(plot);
+  std::string fine_grid;
+  for (const double tick : across.fine_ticks()) fine_grid += fmt::format("M{:.1f} 0v{}", across.pixel(tick), height);
+  for (const double tick : up.fine_ticks()) fine_grid += fmt::format("M0 {:.1f}h{}", height - up.pixel(tick), width);
   std::string grid;
   for (const double tick : across.ticks(60)) {
     grid += fmt::format("M{:.1f} 0v{}", across.pixel(tick), height);
@@ -137,8 +160,9 @@ std::string content_of(const Plot& plot) {
          svg_text(-(kTopMargin + height / 2), 13, "middle", plot.y.label, R"svg( transform="rotate(-90)")svg");
   // An inner svg element clips what it holds.
   svg += fmt::format(R"(<svg x="{}" y="{}" width="{}" height="{}">)", kLeftMargin, kTopMargin, width, height) +
-         svg_path(grid, "#e6e8eb");
-  for (const PlotLine& line : plot.lines) svg += svg_path(steps_of(line, across, up, height), line.colour, line.dashed);
+         svg_path(fine_grid, "#f3f4f6") + svg_path(grid, "#dfe2e6");
+  for (const PlotLine& line : plot.lines) svg += svg_path(steps_of(line, across, up, height), line.colour, line.style);
+  if (!plot.caption.empty()) svg += svg_text(8, height - 8, "start", plot.caption);
   return svg + svg_path(fmt::format("M0 0h{}v{}H0z", width, height), kPlotGrey) + "</svg>";
 }
 

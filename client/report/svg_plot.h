@@ -12,11 +12,14 @@ namespace navd {
 inline constexpr const char* kPlotColours[] = {"#0072b2", "#d55e00", "#009e73"};
 inline constexpr const char* kPlotGrey = "#8a8f98";
 
+// A band fills the outline that its points give.
+enum class LineStyle { kThin, kDashed, kWide, kDot, kBand };
+
 struct PlotLine {
   std::string name;  // For the legend, if any.
   const char* colour = kPlotColours[0];
   std::vector<PlotPoint> points;
-  bool dashed = false;
+  LineStyle style = LineStyle::kThin;
   bool sets_range = true;  // Otherwise it may leave the plot.
 };
 
@@ -34,6 +37,7 @@ struct Plot {
   int width = 560;
   int height = 260;
   bool same_scale = false;  // On both axes, as on a map.
+  std::string caption;      // In the lower left corner.
 };
 
 // All text is escaped.

@@ -105,6 +105,8 @@ std::vector<Geodetic> TruthErrors::add(const v1::State& state, TimeNs start_ns) 
       series[i].add(to_seconds(time_ns - start_ns), error[i]);
       if (state.stage() == v1::STAGE_NAVIGATING) tallies[i].add(error[i], sigmas[i]);
     }
+    if (state.stage() == v1::STAGE_NAVIGATING)
+      horizontal.add(std::hypot(error[0], error[1]), std::hypot(sigmas[0], sigmas[1]));
     spacing_ns_ = step_ns;
     compared_ns_ = time_ns;
     ++rows_compared;

@@ -36,6 +36,7 @@ class TruthErrors {
   // As NineValues, in m, m/s and degrees: the state minus the truth. Tallies count only states that are aligned.
   std::array<Series, 9> series;
   std::array<ErrorTally, 9> tallies;
+  ErrorTally horizontal;
   std::int64_t rows_compared = 0;
   std::int64_t bad_rows = 0;
   absl::Status first_fault;

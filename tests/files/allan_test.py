@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from navctl_case import IMU_HEADER, NavctlCase
+from navctl_case import IMU_HEADER, SHARED, NavctlCase, needs_shared_data
 
 RATE_HZ = 10
 DEGREE = math.pi / 180
@@ -60,4 +60,9 @@ class Allan(NavctlCase):
         self.assertIn("was not still", self.navctl("allan", "still", code=1))
         self.assertIn("at least 100 over 10 s", self.navctl("allan", "still", "--from-s", 5, "--to-s", 9, code=1))
         self.record(300, sway_rad_s=0.001)
-        self.assertIn("hump", self.navctl("allan", "still"))
+        self.assertRegex(self.navctl("allan", "still"), "# Warning: the gyros' curve has a hump")
+
+    @needs_shared_data
+    def test_a_rocking_vehicle_does_not_pass_for_noise(self) -> None:
+        said = self.navctl("allan", SHARED / "recordings/parked_laser_gyro", "--to-s", 600)
+        self.assertRegex(said, "# Warning: the gyros' .*rocking")
