@@ -82,10 +82,34 @@ constexpr ColumnUnit kColumnUnits[] = {
 };
 
 constexpr std::pair<std::string_view, std::string_view> kSameWords[] = {
-    {"per", ""},     {"sec", "s"},        {"second", "s"},      {"seconds", "s"},   {"sec2", "s2"},
-    {"hr", "h"},     {"degree", "deg"},   {"degrees", "deg"},   {"radians", "rad"}, {"minutes", "min"},
-    {"metres", "m"}, {"meters", "m"},     {"feet", "ft"},       {"knots", "kn"},    {"kt", "kn"},
-    {"kts", "kn"},   {"latitude", "lat"}, {"longitude", "lon"},
+    {"per", ""},
+    {"sec", "s"},
+    {"second", "s"},
+    {"seconds", "s"},
+    {"sec2", "s2"},
+    {"hr", "h"},
+    {"degree", "deg"},
+    {"degrees", "deg"},
+    {"radians", "rad"},
+    {"minutes", "min"},
+    {"metres", "m"},
+    {"meters", "m"},
+    {"feet", "ft"},
+    {"knots", "kn"},
+    {"kt", "kn"},
+    {"kts", "kn"},
+    {"latitude", "lat"},
+    {"longitude", "lon"},
+    {"long", "lon"},
+    {"lng", "lon"},
+    {"gyroscope", "gyro"},
+    {"gyr", "gyro"},
+    {"accelerometer", "accel"},
+    {"acc", "accel"},
+    {"velocity", "vel"},
+    {"north", "n"},
+    {"east", "e"},
+    {"down", "d"},
 };
 
 // Signs in UTF-8, and in the single bytes of Windows' Western code page, as ASCII.

@@ -32,6 +32,7 @@ struct ColumnName {
   std::string stem;     // The words before the unit, with underscores between.
   const ColumnUnit* unit = nullptr;
   bool two_units = false;  // As in "height_m (ft)".
+  bool repeated = false;   // Its table has another column that says the same.
 };
 
 }  // namespace navd

@@ -12,19 +12,18 @@ absl::StatusOr<LineReader> LineReader::open(const std::filesystem::path& path) {
 
 absl::StatusOr<bool> LineReader::next() {
   while (true) {
-    if (after_cr_ && begin_ < end_) {
-      begin_ += buffer_[begin_] == '\n' ? 1 : 0;
-      after_cr_ = false;
-    }
+    skip_lf_after_cr();
     const std::string_view unread(buffer_.data() + begin_, end_ - begin_);
-    line_ = unread.substr(0, unread.find('\n'));
-    line_ = line_.substr(0, line_.find('\r'));
+    // The likelier end comes first, since a search for one that the file never uses would run through the buffer.
+    line_ = unread.substr(0, unread.find(last_end_));
+    line_ = line_.substr(0, line_.find(last_end_ == '\n' ? '\r' : '\n'));
     if (line_.size() > kMaxLineBytes) {
       return give_up(absl::DataLossError(
           fmt::format("{}:{}: the line is longer than {} bytes", name(), line_number_ + 1, kMaxLineBytes)));
     }
     if (line_.size() < unread.size()) {
-      after_cr_ = unread[line_.size()] == '\r';
+      last_end_ = unread[line_.size()];
+      after_cr_ = last_end_ == '\r';
       begin_ += line_.size() + 1;
       break;
     }
@@ -49,7 +48,14 @@ absl::StatusOr<bool> LineReader::next() {
 
 std::string_view LineReader::upcoming() {
   while (!drained_ && end_ - begin_ <= kMaxLineBytes) refill();
+  skip_lf_after_cr();
   return {buffer_.data() + begin_, end_ - begin_};
+}
+
+void LineReader::skip_lf_after_cr() {
+  if (!after_cr_ || begin_ == end_) return;
+  begin_ += buffer_[begin_] == '\n' ? 1 : 0;
+  after_cr_ = false;
 }
 
 void LineReader::refill() {

@@ -19,7 +19,7 @@ class LineReader {
   // kMaxLineBytes) has the code kDataLoss and ends the file.
   absl::StatusOr<bool> next();
 
-  // The text after this line: more than kMaxLineBytes, unless the file ends first. It ends the life of `line`.
+  // The text after this line: at least kMaxLineBytes, unless the file ends first. It ends the life of `line`.
   std::string_view upcoming();
 
   // Without its LF, CRLF or CR, and without a byte-order mark. It lasts until `next`.
@@ -33,6 +33,7 @@ class LineReader {
 
  private:
   explicit LineReader(TextFile file) : file_(std::move(file)), buffer_(2 * kMaxLineBytes) {}
+  void skip_lf_after_cr();
   void refill();
   absl::Status give_up(absl::Status error);
 
@@ -43,6 +44,7 @@ class LineReader {
   std::size_t end_ = 0;
   bool drained_ = false;
   bool after_cr_ = false;
+  char last_end_ = '\n';
   std::string_view line_;
   std::int64_t line_number_ = 0;
 };

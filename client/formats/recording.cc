@@ -7,29 +7,23 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kLookAhead = 8;
-
-std::vector<std::string> names_in(const fs::path& folder) {
-  std::vector<std::string> names;
-  std::error_code ignored;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
-    names.push_back(entry.path().filename());
-  }
-  std::ranges::sort(names);
-  return names;
+bool names_a_part(std::string_view name) {
+  return std::ranges::any_of(RecordingPart::all(), [&](const RecordingPart* part) { return name == part->name; });
 }
 
-std::string_view stem_of(std::string_view name) { return name.substr(0, name.find('.')); }
+// A sensor's name with .txt may be a table too, or anything else.
+bool may_be_input(const std::string& file) {
+  if (file.ends_with(".txt")) return names_a_part(table_name_of(fs::path(file).replace_extension(".csv").string()));
+  const std::string table = table_name_of(file);
+  return !table.empty() && !table.starts_with("truth");
+}
 
 }  // namespace
 
 bool belongs_to_recording(std::string_view name) {
+  if (const std::string table = table_name_of(name); table == "truth" || names_a_part(table)) return true;
   if (name.ends_with(".gz")) name.remove_suffix(3);
-  for (const char* fixed : {"vehicle.yaml", "truth.csv", "rover.obs", "rover.nav", "rover.ubx"}) {
-    if (name == fixed) return true;
-  }
-  return std::ranges::any_of(RecordingPart::all(),
-                             [&](const RecordingPart* part) { return name == std::string(part->name) + ".csv"; });
+  return name == "vehicle.yaml" || name == "rover.obs" || name == "rover.nav" || name == "rover.ubx";
 }
 
 absl::Status RecordingFolder::check_output(const fs::path& out) const {
@@ -42,6 +36,9 @@ absl::Status RecordingFolder::check_output(const fs::path& out) const {
 }
 
 absl::StatusOr<RecordingReader> RecordingReader::open(const RecordingFolder& folder) {
+  if (std::error_code ignored; !fs::is_directory(folder.path, ignored)) {
+    return invalid("{} is not a folder; a recording is a folder with imu.csv", folder.path.string());
+  }
   if (folder.table("imu").empty()) {
     return absl::NotFoundError(folder.path.string() + ": the recording has no imu.csv or imu.csv.gz");
   }
@@ -52,10 +49,8 @@ absl::StatusOr<RecordingReader> RecordingReader::open(const RecordingFolder& fol
     recording.files_.push_back(reader->file());
     recording.streams_.emplace_back().reader = std::move(reader);
   }
-  for (const std::string& name : names_in(folder.path)) {
-    const bool is_table = name.ends_with(".csv") || name.ends_with(".csv.gz");
-    if (is_table && stem_of(name) != "truth" &&
-        std::ranges::count(recording.files_, (folder.path / name).string()) == 0) {
+  for (const std::string& name : folder.files()) {
+    if (may_be_input(name) && std::ranges::count(recording.files_, (folder.path / name).string()) == 0) {
       recording.other_tables_.push_back(name);
     }
   }
@@ -65,17 +60,16 @@ absl::StatusOr<RecordingReader> RecordingReader::open(const RecordingFolder& fol
 // A row is due at the earliest time among it and the next few, so that one stamp far in the future doesn't hold back
 // the rest of its file. Stamps that go back don't count, lest they pull the rows before them forward.
 absl::Status RecordingReader::Stream::look_ahead() {
-  while (!ended && ahead.size() < kLookAhead) {
-    TimedInput item;
-    NAVD_ASSIGN_OR_RETURN(const bool more, reader->next(item));
+  while (!ended && held < ring.size()) {
+    NAVD_ASSIGN_OR_RETURN(const bool more, reader->next(ahead(held)));
     ended = !more;
-    if (more) ahead.push_back(std::move(item));
+    if (more) ++held;
   }
   due_known = true;
-  if (ahead.empty() || ahead.front().time_ns <= due_ns) return absl::OkStatus();
-  TimeNs earliest_ns = ahead.front().time_ns;
-  for (const TimedInput& item : ahead) {
-    if (item.time_ns > due_ns) earliest_ns = std::min(earliest_ns, item.time_ns);
+  if (held == 0 || ahead(0).time_ns <= due_ns) return absl::OkStatus();
+  TimeNs earliest_ns = ahead(0).time_ns;
+  for (std::size_t i = 1; i < held; ++i) {
+    if (ahead(i).time_ns > due_ns) earliest_ns = std::min(earliest_ns, ahead(i).time_ns);
   }
   due_ns = earliest_ns;
   return absl::OkStatus();
@@ -85,11 +79,13 @@ absl::StatusOr<bool> RecordingReader::next(Item& item) {
   Stream* first = nullptr;
   for (Stream& stream : streams_) {
     if (!stream.due_known) NAVD_RETURN_IF_ERROR(stream.look_ahead());
-    if (!stream.ahead.empty() && (first == nullptr || stream.due_ns < first->due_ns)) first = &stream;
+    if (stream.held > 0 && (first == nullptr || stream.due_ns < first->due_ns)) first = &stream;
   }
   if (first == nullptr) return false;
-  item = {std::move(first->ahead.front()), static_cast<int>(first - streams_.data())};
-  first->ahead.pop_front();
+  static_cast<TimedInput&>(item) = std::move(first->ahead(0));
+  item.file = static_cast<int>(first - streams_.data());
+  ++first->taken;
+  --first->held;
   first->due_known = false;
   return true;
 }
@@ -98,11 +94,12 @@ absl::StatusOr<RecordingWriter> RecordingWriter::create(const fs::path& folder, 
   std::error_code error;
   fs::create_directories(folder, error);
   if (error) return invalid("cannot make the folder {}: {}", folder.string(), error.message());
-  for (const std::string& name : names_in(folder)) {
+  for (const std::string& name : RecordingFolder{folder}.files()) {
     if (!belongs_to_recording(name)) continue;
     if (!replace) return absl::AlreadyExistsError((folder / name).string() + " is already there");
-    if (!fs::remove(folder / name, error))
+    if (!fs::remove(folder / name, error)) {
       return invalid("cannot remove {}: {}", (folder / name).string(), error.message());
+    }
   }
   RecordingWriter writer;
   for (const RecordingPart* part : RecordingPart::all()) {

@@ -1,7 +1,7 @@
 // A recording's sensors as one stream of input. Memory doesn't grow with its length.
 #pragma once
 
-#include <deque>
+#include <array>
 #include <limits>
 
 #include "client/formats/recording_part.h"
@@ -31,11 +31,14 @@ class RecordingReader {
  private:
   struct Stream {
     std::unique_ptr<InputReader> reader;
-    std::deque<TimedInput> ahead;
+    std::array<TimedInput, 8> ring;
+    std::size_t taken = 0;
+    std::size_t held = 0;
     bool ended = false;
-    TimeNs due_ns = std::numeric_limits<TimeNs>::min();  // Of the first of `ahead`.
+    TimeNs due_ns = std::numeric_limits<TimeNs>::min();  // Of the next input.
     bool due_known = false;
 
+    TimedInput& ahead(std::size_t i) { return ring[(taken + i) % ring.size()]; }
     absl::Status look_ahead();
   };
 

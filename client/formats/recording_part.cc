@@ -1,5 +1,7 @@
 #include "client/formats/recording_part.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 
 #include "client/formats/time_columns.h"
@@ -51,8 +53,26 @@ std::string RecordingFolder::name() const {
   return std::filesystem::canonical(path, ignored).filename();
 }
 
+std::string table_name_of(std::string_view file) {
+  std::string name = absl::AsciiStrToLower({file.data(), file.size()});
+  if (name.ends_with(".gz")) name.resize(name.size() - 3);
+  return name.ends_with(".csv") || name.ends_with(".tsv") ? name.substr(0, name.size() - 4) : "";
+}
+
+std::vector<std::string> RecordingFolder::files() const {
+  std::vector<std::string> names;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(path, ignored)) names.push_back(entry.path().filename());
+  std::ranges::sort(names);
+  return names;
+}
+
 std::filesystem::path RecordingFolder::table(const std::string& name) const {
-  return plain_or_gzip(path / (name + ".csv"));
+  if (std::filesystem::path usual = plain_or_gzip(path / (name + ".csv")); !usual.empty()) return usual;
+  for (const std::string& file : files()) {
+    if (table_name_of(file) == name) return path / file;
+  }
+  return {};
 }
 
 bool RecordingFolder::uses_raw_gnss() const {

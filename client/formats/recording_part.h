@@ -41,6 +41,9 @@ class InputWriter {
   virtual absl::Status close() = 0;
 };
 
+// "imu" for imu.csv, IMU.TSV or imu.csv.gz, and empty for a file that is no table.
+std::string table_name_of(std::string_view file);
+
 struct RecordingFolder {
   std::filesystem::path path;
   Coupling gnss_coupling = Coupling::kAutomatic;
@@ -51,7 +54,10 @@ struct RecordingFolder {
   // Refuses to write where that would replace or add a file of this recording.
   [[nodiscard]] absl::Status check_output(const std::filesystem::path& out) const;
 
-  // The file `name`.csv or `name`.csv.gz, or an empty path.
+  // The names of all that it holds, in order.
+  [[nodiscard]] std::vector<std::string> files() const;
+
+  // The file of the table `name`, or an empty path.
   [[nodiscard]] std::filesystem::path table(const std::string& name) const;
 
   // Whether rover.obs is read instead of the gnss table. Both come from one receiver, so only one is.

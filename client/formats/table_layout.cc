@@ -46,11 +46,6 @@ void split_at_spaces(std::string_view line, std::vector<std::string_view>& cells
   }
 }
 
-bool starts_as_number(std::string_view cell) {
-  const std::size_t first = cell.find_first_not_of("+-.");
-  return first != kNowhere && absl::ascii_isdigit(cell[first]);
-}
-
 // One line, as a header.
 struct HeaderCandidate {
   HeaderCandidate(std::string_view line, int number) : commented(line.starts_with('#') || line.starts_with('%')) {
@@ -61,7 +56,7 @@ struct HeaderCandidate {
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
     for (const std::string_view cell : cells) {
       const ColumnName& name = layout.names.emplace_back(cell);
-      filled += cell.empty() ? 0 : 1;
+      filled += cell.empty() || cell == "-" ? 0 : 1;
       numbers += starts_as_number(cell) ? 1 : 0;
       if (unit_named(cell) != nullptr) {
         ++units;
@@ -105,6 +100,18 @@ TableLayout with_units(TableLayout layout, const HeaderCandidate& units) {
 
 }  // namespace
 
+bool starts_as_number(std::string_view cell) {
+  const std::size_t first = cell.find_first_not_of("+-.");
+  return first != kNowhere && absl::ascii_isdigit(cell[first]);
+}
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+  text.remove_prefix(line.size());
+  text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
+  return line;
+}
+
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
   cells.clear();
   if (separator == ' ') return split_at_spaces(line, cells);
@@ -112,7 +119,9 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
   while (true) {
     const std::size_t end = has_quotes ? end_of_cell(line, {&separator, 1}) : line.find(separator);
     const std::string_view cell = trimmed(line.substr(0, end));
-    cells.push_back(has_quotes ? unquoted(cell) : cell);
+    // Built in place: a copy of a view that was just stored in halves stalls the processor.
+    cells.emplace_back(cell.data(), cell.size());
+    if (has_quotes) cells.back() = unquoted(cell);
     if (end == kNowhere) return;
     line.remove_prefix(end + 1);
   }
@@ -122,10 +131,7 @@ std::optional<TableLayout> find_layout(std::string_view start) {
   std::optional<HeaderCandidate> best;
   std::optional<HeaderCandidate> above;
   for (int number = 1; number <= kMaxLinesAboveHeader + 2 && !start.empty(); ++number) {
-    const std::string_view text = start.substr(0, start.find_first_of("\r\n"));
-    start.remove_prefix(text.size());
-    start.remove_prefix(start.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, start.size()));
-    const HeaderCandidate line(text, number);
+    const HeaderCandidate line(take_line(start), number);
     if (line.filled == 0) continue;
     if (above && line.gives_units_of(*above)) return with_units(above->layout, line);
     const bool settled = best && best->convincing();

@@ -11,6 +11,11 @@ namespace navd {
 
 inline constexpr int kMaxLinesAboveHeader = 100;
 
+bool starts_as_number(std::string_view cell);
+
+// Takes the first line off `text`, with its end.
+std::string_view take_line(std::string_view& text);
+
 // Cells are trimmed, and lose their outer quotes. With a space as the separator, any run of spaces and tabs is one, and
 // a date keeps its time of day.
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);

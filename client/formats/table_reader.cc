@@ -38,6 +38,15 @@ bool is_in(const ColumnName& name, double unit_rad) {
 // As "hs (deg min)", where 51.138 or 5113.8 could mean several things.
 bool promises_minutes(const ColumnName& name) { return is_in(name, kDegree) && name.unit->name != "deg"; }
 
+// A spreadsheet's errors start with # too, and a row that starts with one must not vanish.
+bool is_comment(std::string_view line) {
+  constexpr std::array kErrors = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+  return line.starts_with('#') &&
+         std::ranges::none_of(kErrors, [&](const char* error) { return line.starts_with(error); });
+}
+
+bool has_odd_quotes(std::string_view text) { return std::ranges::count(text, '"') % 2 != 0; }
+
 }  // namespace
 
 absl::StatusOr<TableReader> TableReader::open(const std::filesystem::path& path) {
@@ -63,13 +72,11 @@ absl::Status TableReader::adopt(TableLayout layout) {
     return invalid("{}: there are more than {} columns", header_place(), kMaxColumns);
   }
   for (ColumnName& name : layout.names) {
-    const auto same = [&](const ColumnName& other) {
+    const auto same = std::ranges::find_if(names_, [&](const ColumnName& other) {
       return other.written == name.written ||
              (name.unit != nullptr && other.unit == name.unit && other.stem == name.stem);
-    };
-    if (!name.written.empty() && std::ranges::any_of(names_, same)) {
-      return invalid("{}: two columns are named {}", header_place(), excerpt(name.written));
-    }
+    });
+    if (same != names_.end()) name.repeated = same->repeated = true;
     names_.push_back(std::move(name));
   }
   return absl::OkStatus();
@@ -87,6 +94,12 @@ std::optional<int> TableReader::minutes_beside(const ColumnName& name) const {
 }
 
 std::optional<int> TableReader::find(std::string_view name) const {
+  auto known = found_.find(name);
+  if (known == found_.end()) known = found_.emplace(name, search(name)).first;
+  return known->second;
+}
+
+std::optional<int> TableReader::search(std::string_view name) const {
   const ColumnName wanted(name);
   const auto fit = [&](const ColumnName& given) {
     if (wanted.unit == nullptr) return given.stem == wanted.stem && given.unit == nullptr ? 1 : 0;
@@ -97,6 +110,7 @@ std::optional<int> TableReader::find(std::string_view name) const {
   const auto best = std::ranges::max_element(names_, {}, fit);
   if (best == names_.end() || fit(*best) == 0) return std::nullopt;
   const auto place = static_cast<int>(best - names_.begin());
+  if (best->repeated) return place + kMaxColumns;
   if (wanted.unit == nullptr || (fit(*best) == 4 && !promises_minutes(*best) && !minutes_beside(*best))) return place;
   return place + kMaxColumns * static_cast<int>(1 + (wanted.unit - column_units().data()));
 }
@@ -105,6 +119,7 @@ std::string TableReader::unit_complaint(int column) const {
   const ColumnName& name = names_[place_of(column)];
   const ColumnUnit* wanted = wanted_unit(column);
   if (wanted == nullptr) return "";
+  if (name.repeated) return "has the same name as another";
   if (name.two_units) return "names two units";
   if (name.unit != nullptr && name.unit->kind == wanted->kind) return "";
   std::string units;
@@ -149,12 +164,38 @@ absl::StatusOr<std::optional<Columns3>> TableReader::optional_columns(std::strin
   return found;
 }
 
+// A quoted cell may hold line breaks. A stray quote must not swallow rows, so a line that looks like one ends the
+// search.
+absl::Status TableReader::join_lines() {
+  joined_ = lines_.line();
+  std::string_view rest = lines_.upcoming();
+  int count = 0;
+  bool closed = false;
+  for (; !closed && count < kMaxBreaksInRow && !rest.empty(); ++count) {
+    const std::string_view line = take_line(rest);
+    closed = has_odd_quotes(line);
+    split_cells(line, separator_, cells_);
+    if (cells_.size() == names_.size() && (!closed || starts_as_number(cells_.front()))) {
+      closed = false;
+      break;
+    }
+  }
+  for (; closed && count > 0; --count) {
+    NAVD_RETURN_IF_ERROR(lines_.next().status());
+    joined_.append("\n").append(lines_.line());
+  }
+  split_cells(joined_, separator_, cells_);
+  return absl::OkStatus();
+}
+
 absl::StatusOr<bool> TableReader::next() {
   do {
     NAVD_ASSIGN_OR_RETURN(const bool more, lines_.next());
     if (!more) return false;
-    split_cells(lines_.line().starts_with('#') ? "" : lines_.line(), separator_, cells_);
+    split_cells(is_comment(lines_.line()) ? "" : lines_.line(), separator_, cells_);
   } while (std::ranges::all_of(cells_, &std::string_view::empty));
+  const auto opens_quote = [](std::string_view cell) { return cell.starts_with('"'); };
+  if (std::ranges::any_of(cells_, opens_quote) && has_odd_quotes(lines_.line())) NAVD_RETURN_IF_ERROR(join_lines());
   if (decimal_mark_ == 0) decimal_mark_ = decimal_mark_in(cells_);
   while (cells_.size() > names_.size() && cells_.back().empty()) cells_.pop_back();
   if (cells_.size() == names_.size()) return true;
@@ -182,7 +223,12 @@ absl::StatusOr<std::string> TableReader::with_decimal_point(int column) const {
   const std::string_view cell = text(column);
   std::string plain(cell);
   if (std::ranges::any_of(cell, [](unsigned char c) { return c > 127; })) {
-    plain = trimmed(absl::StrReplaceAll(plain, {{"−", "-"}, {"\xC2\xA0", " "}}));
+    plain = trimmed(absl::StrReplaceAll(plain, {{"−", "-"}, {"\xC2\xA0", " "}, {"\xE2\x80\xAF", " "}}));
+  }
+  // In an angle, a space comes before the minutes.
+  if (!is_in(names_[place_of(column)], kDegree)) plain = without_grouping(plain);
+  if (std::ranges::count(plain, '.') > 1 && plain.find_first_not_of("0123456789.-") == std::string::npos) {
+    return error(column, "has several points; a spreadsheet may have taken its decimal point for a thousands mark");
   }
   if (mark_may_group_thousands(plain)) {
     const char mark = plain[plain.size() - 4];

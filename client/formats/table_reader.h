@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 
 #include "client/formats/line_reader.h"
@@ -18,6 +19,7 @@ namespace navd {
 using Columns3 = std::array<int, 3>;
 
 inline constexpr int kMaxColumns = 4096;
+inline constexpr int kMaxBreaksInRow = 20;
 
 class TableReader {
  public:
@@ -25,7 +27,8 @@ class TableReader {
   static absl::StatusOr<TableReader> open(const std::filesystem::path& path);
 
   // `name` is in lower case. The result stands for the column as read in the unit that `name` ends in. A column of the
-  // right quantity without a unit that fits is an error: at once from `column`, and after `find` when it is read.
+  // right quantity without a unit that fits, or with a twin, is an error: at once from `column`, and after `find` when
+  // it is read.
   [[nodiscard]] std::optional<int> find(std::string_view name) const;
   [[nodiscard]] absl::StatusOr<int> column(std::string_view name) const;
   [[nodiscard]] absl::StatusOr<Columns3> columns(const std::array<std::string, 3>& names) const;
@@ -68,6 +71,8 @@ class TableReader {
   static const ColumnUnit* wanted_unit(int column);
 
   absl::Status adopt(TableLayout layout);
+  absl::Status join_lines();
+  [[nodiscard]] std::optional<int> search(std::string_view name) const;
   [[nodiscard]] std::optional<int> minutes_beside(const ColumnName& name) const;
   [[nodiscard]] std::string unit_complaint(int column) const;
   [[nodiscard]] absl::StatusOr<std::string> with_decimal_point(int column) const;
@@ -79,7 +84,9 @@ class TableReader {
   char decimal_mark_ = 0;  // Unknown until a cell shows it beyond doubt.
   std::int64_t header_line_ = 0;
   std::vector<ColumnName> names_;
+  mutable std::map<std::string, std::optional<int>, std::less<>> found_;  // Some readers ask again in each row.
   std::vector<std::string_view> cells_;
+  std::string joined_;  // A row of several lines.
 };
 
 }  // namespace navd

@@ -91,6 +91,11 @@ absl::StatusOr<TimeColumns> TimeColumns::find(const TableReader& table) {
       found.digits_ = 9 + static_cast<int>(std::lround(std::log10(unit->factor)));
     }
     found.with_ = scale <= TimeScale::kOfWeek ? week : scale == TimeScale::kUnix ? std::nullopt : table.find("date");
+    for (const int used : {*column, found.with_.value_or(*column)}) {
+      if (const ColumnName& name = table.names()[used % kMaxColumns]; name.repeated) {
+        return invalid("{}: the column '{}' has the same name as another", table.header_place(), excerpt(name.written));
+      }
+    }
     return found;
   }
   if (without_week) {

@@ -1,19 +1,21 @@
 #include "client/formats/yaml.h"
 
+#include <absl/strings/str_replace.h>
+#include <yaml-cpp/depthguard.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <cerrno>
+#include <array>
 #include <cmath>
-#include <cstring>
-#include <fstream>
 
+#include "client/formats/text_file.h"
 #include "core/base/spelling.h"
 
 namespace navd {
 namespace {
 
-constexpr std::size_t kMaxYamlBytes = 1 << 20;
+// yaml-cpp may take 250 times the size of a file before its values can be counted.
+constexpr std::size_t kMaxYamlBytes = 1 << 18;
 constexpr int kMaxYamlDepth = 32;
 constexpr int kMaxYamlValues = 100'000;
 
@@ -109,8 +111,12 @@ absl::StatusOr<YamlNode> parse_yaml(const std::string& text, const std::string& 
   if (text.size() > kMaxYamlBytes) return invalid("{}: the file is larger than {} bytes", file_name, kMaxYamlBytes);
   TreeCopier copier(file_name);
   YamlNode root{.where = file_name + ":1"};
+  // Text from a web page has no-break spaces, and yaml-cpp doesn't end a line at a lone CR.
+  const std::string plain = absl::StrReplaceAll(text, {{"\xC2\xA0", " "}, {"\r\n", "\n"}, {"\r", "\n"}});
   try {
-    NAVD_RETURN_IF_ERROR(copier.copy(YAML::Load(text), 0, root));
+    NAVD_RETURN_IF_ERROR(copier.copy(YAML::Load(plain), 0, root));
+  } catch (const YAML::DeepRecursion& error) {
+    return invalid("{}: the nesting is deeper than {} levels", copier.where(error.mark), kMaxYamlDepth);
   } catch (const YAML::Exception& error) {
     return invalid("{}: not valid YAML: {}", copier.where(error.mark), error.msg);
   }
@@ -118,11 +124,12 @@ absl::StatusOr<YamlNode> parse_yaml(const std::string& text, const std::string& 
 }
 
 absl::StatusOr<YamlNode> load_yaml(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string text(kMaxYamlBytes + 1, '\0');
-  if (file) file.read(text.data(), static_cast<std::streamsize>(text.size()));
-  if (!file.is_open() || file.bad()) return absl::NotFoundError(path.string() + ": " + std::strerror(errno));
-  text.resize(file.gcount());
+  NAVD_ASSIGN_OR_RETURN(TextFile file, TextFile::open(path));
+  std::string text;
+  std::array<char, 4096> piece;
+  for (std::size_t size = 1; size > 0 && text.size() <= kMaxYamlBytes; text.append(piece.data(), size)) {
+    NAVD_ASSIGN_OR_RETURN(size, file.read(piece));
+  }
   return parse_yaml(text, path.string());
 }
 

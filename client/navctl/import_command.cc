@@ -43,8 +43,9 @@ void define_import(Command& command) {
   command.option("--out", &options->out, "The recording's folder. Its other files stay")
       .required()
       .value_name("FOLDER");
-  command.option("--force", &options->settings.replace, "Replace tables that are there already");
-  command.option("--date", &options->date, "The UTC day on which the log starts, if it doesn't say").value_name("DATE");
+  command.option("--replace", &options->settings.replace, "Replace tables that are there already");
+  command.option("--date", &options->date, "The UTC day on which the log starts, if it doesn't say or has rolled over")
+      .value_name("DATE");
   command.option("--week", &options->week, "The full GPS week in which it starts, for KF-GINS").between(1024, 8000);
   command
       .option("--geoid-separation-m", &options->settings.geoid_separation_m,

@@ -31,8 +31,9 @@ absl::StatusOr<std::unique_ptr<ReplayTarget>> target_for(const ReplayOptions& op
 
 absl::Status replay(const ReplayOptions& options) {
   if (options.server.address.empty() != options.vehicle.empty()) return invalid("--server and --vehicle go together");
-  if (options.smooth && !options.vehicle.empty())
+  if (options.smooth && !options.vehicle.empty()) {
     return invalid("--smooth works in this process, and not with --server");
+  }
   const std::optional<Coupling> coupling = coupling_named(options.coupling);
   RecordingFolder folder{options.recording};
   NAVD_ASSIGN_OR_RETURN(const v1::VehicleConfig config, read_recording_vehicle(folder, coupling));
@@ -47,7 +48,7 @@ absl::Status replay(const ReplayOptions& options) {
   NAVD_ASSIGN_OR_RETURN(const std::unique_ptr<StateWriter> writer, StateWriter::create(options.out, output));
 
   ProgressBar bar("replaying");
-  ReplayReport report(recording, bar);
+  ReplayReport report(recording, bar, options.vehicle.empty() ? kMostUnansweredInProcess : kMostUnansweredByServer);
   const auto listener = [&](const v1::NavigateResponse& response) {
     report.answered(response);
     for (const v1::State& state : response.states()) writer->write(state);

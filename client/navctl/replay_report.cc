@@ -14,8 +14,6 @@ namespace navd {
 namespace {
 
 constexpr std::size_t kMostShown = 20;
-// More than the inputs that fit in the buffer of a replay through a server.
-constexpr std::size_t kKeptOrigins = 1 << 16;
 
 std::string json_strings(const std::vector<std::string>& texts) {
   return "[" + absl::StrJoin(texts, ",", [](std::string* out, const std::string& text) { *out += json_string(text); }) +
@@ -46,7 +44,11 @@ void ReplayReport::check_overlap() {
   const Span& imu = spans_.back();
   for (std::size_t file = 0; file + 1 < spans_.size() && imu.first_ns <= imu.last_ns; ++file) {
     const Span& span = spans_[file];
-    if (span.first_ns > span.last_ns || (span.first_ns <= imu.last_ns && span.last_ns >= imu.first_ns)) continue;
+    if (span.first_ns > span.last_ns) {
+      warn(recording_.files()[file] + " has nothing that can be used");
+      continue;
+    }
+    if (span.first_ns <= imu.last_ns && span.last_ns >= imu.first_ns) continue;
     warn(fmt::format("{} starts at {} and the IMU at {}, and they never overlap; check the time scale of each",
                      recording_.files()[file], format_utc(span.first_ns), format_utc(imu.first_ns)));
   }
@@ -62,7 +64,7 @@ void ReplayReport::sent(const RecordingReader::Item& item) {
     field = label_of(batch.inputs(0)).field;
   }
   origins_.push_back({item.time_ns, item.line, item.file, field});
-  if (origins_.size() > kKeptOrigins) origins_.pop_front();
+  if (origins_.size() > most_unanswered_) origins_.pop_front();
 }
 
 void ReplayReport::warn(const std::string& message) {
@@ -120,8 +122,9 @@ std::string ReplayReport::summary(const v1::Vehicle& vehicle, const std::string&
   if (rows_ == 0) return "";
   std::string text = fmt::format("Wrote {} rows over {:.1f} s to {}.", rows_, to_seconds(last_row_ns_ - first_row_ns_),
                                  out == "-" ? "the standard output" : out);
-  if (navigating_ns_)
+  if (navigating_ns_) {
     text += fmt::format(" Rows are aligned from {:.1f} s.", to_seconds(*navigating_ns_ - first_row_ns_));
+  }
   text += fmt::format(" Last stage: {}.\n", short_name(vehicle.state().stage()));
   if (placed_rows_ == 0) text += "No row has a position: give fixes, a master, or `initial` in vehicle.yaml.\n";
   if (vehicle.has_transfer()) {

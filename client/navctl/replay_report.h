@@ -1,9 +1,9 @@
 // What a replay tells its user: each refusal with its file and line as it happens, and a summary at the end.
 #pragma once
 
+#include <array>
 #include <deque>
 #include <functional>
-#include <map>
 
 #include "client/formats/recording.h"
 #include "client/navctl/progress_bar.h"
@@ -12,9 +12,15 @@
 
 namespace navd {
 
+// More than a batch, and more than the buffer of a replay through a server.
+inline constexpr std::size_t kMostUnansweredInProcess = 1 << 10;
+inline constexpr std::size_t kMostUnansweredByServer = 1 << 16;
+
 class ReplayReport {
  public:
-  ReplayReport(RecordingReader& recording, ProgressBar& bar) : recording_(recording), bar_(bar) {}
+  // A refusal is traced to its line if it comes within `most_unanswered` inputs.
+  ReplayReport(RecordingReader& recording, ProgressBar& bar, std::size_t most_unanswered = kMostUnansweredInProcess)
+      : recording_(recording), bar_(bar), most_unanswered_(most_unanswered) {}
 
   // Passes all of the recording that can be read to `use`, and stops at its first error.
   absl::Status feed(const std::function<absl::Status(const TimedInput&)>& use);
@@ -53,9 +59,10 @@ class ReplayReport {
 
   RecordingReader& recording_;
   ProgressBar& bar_;
-  std::deque<Origin> origins_;                 // Of the input that may still be answered.
-  std::map<std::size_t, const char*> fields_;  // By the index in Input.
-  std::vector<Span> spans_;                    // Of each file.
+  std::size_t most_unanswered_;
+  std::deque<Origin> origins_;                                       // Of the input that may still be answered.
+  std::array<const char*, std::variant_size_v<Input>> fields_ = {};  // By the index in Input.
+  std::vector<Span> spans_;                                          // Of each file.
   std::vector<std::string> warnings_;
   std::vector<v1::Reset> resets_;
   std::int64_t reset_count_ = 0;

@@ -1,5 +1,7 @@
 #include "client/navctl/replay_target.h"
 
+#include <google/protobuf/arena.h>
+
 #include <mutex>
 #include <thread>
 
@@ -19,7 +21,7 @@ class LocalTarget : public ReplayTarget {
       : session_(std::move(session)), listener_(std::move(listener)) {}
 
   absl::Status add(const Input& input) override {
-    append(input, &batch_);
+    append(input, batch_);
     if (++batched_ == kReplayBatchSize) process();
     return absl::OkStatus();
   }
@@ -32,18 +34,23 @@ class LocalTarget : public ReplayTarget {
   }
 
  private:
+  using Arena = google::protobuf::Arena;
+
   void process() {
-    session_->process(batch_, &response_);
-    listener_(response_);
-    batch_.Clear();
-    response_.Clear();
+    auto* response = Arena::CreateMessage<v1::NavigateResponse>(&arena_);
+    session_->process(*batch_, response);
+    listener_(*response);
+    arena_.Reset();
+    batch_ = Arena::CreateMessage<v1::Batch>(&arena_);
     batched_ = 0;
   }
 
   std::unique_ptr<Session> session_;
   Listener listener_;
-  v1::Batch batch_;
-  v1::NavigateResponse response_;
+  // Messages that are cleared and used again still free and allocate their parts.
+  std::vector<char> block_ = std::vector<char>(1 << 18);
+  Arena arena_{block_.data(), block_.size()};
+  v1::Batch* batch_ = Arena::CreateMessage<v1::Batch>(&arena_);
   int batched_ = 0;
 };
 

@@ -1,6 +1,6 @@
 """navctl import."""
 import gzip
-import json
+import shutil
 import subprocess
 
 from made_logs import (GPS_2009_S, POS_COLUMNS, PX4_FORMATS, ULOG_SYNC, gga, nmea, px4_second, ulog_message,
@@ -12,7 +12,7 @@ FORMATS = SHARED / "formats"
 
 class ImportCase(NavctlCase):
     def imported(self, *arguments: object, table: str = "gnss") -> list[Row]:
-        self.said = self.navctl("import", *arguments, "--out", "rec", "--force")
+        self.said = self.navctl("import", *arguments, "--out", "rec", "--replace")
         return self.table(f"rec/{table}.csv")
 
     def refusal(self, *arguments: object) -> str:
@@ -37,6 +37,13 @@ class Nmea(ImportCase):
         self.assertIn("--date", self.refusal(log, "--geoid-separation-m", 5))
         rows = self.imported(log, "--date", "2009-07-01", "--geoid-separation-m", -5)
         self.assert_row(rows[1], 1e-9, time_gps_s=GPS_2009_S + 43200, height_m=540.4)
+
+    def test_the_date_mends_a_receiver_whose_weeks_rolled_over(self) -> None:
+        log = self.write("log", nmea("GPZDA,120000.00,15,11,1989,,", gga("120000.00")))
+        self.assert_row(self.imported(log, "--date", "2009-07-01")[0], 0, time_gps_s=GPS_2009_S)
+        self.assertIn("moved by 1024 weeks", self.said)
+        self.assert_row(self.imported(log, "--date", "1990-01-01")[0], 0, time_gps_s=GPS_2009_S - 1024 * 604800 - 10)
+        self.assertIn("keeps its own dates", self.said)
 
     def test_a_bad_sentence_is_named(self) -> None:
         log = nmea("GPZDA,120000.00,01,07,2009,,", gga("120000.00"), gga("120001.00"), gga("120002.00"))
@@ -91,6 +98,19 @@ class Rtklib(ImportCase):
         self.assert_same(self.imported(FORMATS / "walk.ubx"), rows, time_gps_s=2e-3, lat_deg=1e-9, height_m=2e-3)
 
 
+class Ubx(ImportCase):
+    @needs_shared_data
+    def test_agrees_with_gpsd_and_replays(self) -> None:
+        rows = {round(4 * row["time_gps_s"]): row for row in self.imported(FORMATS / "walk.ubx")}
+        theirs = fixes_by_gpsd(FORMATS / "walk.ubx")
+        self.assertEqual({round(4 * row["time_gps_s"]) for row in theirs}, set(rows))
+        # gpsd also reads the log's NMEA, which has more digits.
+        self.assert_same([rows[round(4 * row["time_gps_s"])] for row in theirs], theirs, time_gps_s=1e-3, lat_deg=1e-7,
+                         lon_deg=1e-7, height_m=2e-3)
+        shutil.copy(SHARED / "recordings/walk_raw/imu.csv.gz", self.folder / "rec")
+        self.assertGreater(self.fused("rec")["gnss_position"], 500)
+
+
 class Ulog(ImportCase):
     def test_the_autopilots_drifting_clock_becomes_gps_time(self) -> None:
         seconds = (px4_second(i, 1e-4, late_s=0.2 * (i % 10 == 3), fix_type=3 * (i != 5)) for i in range(300))
@@ -126,8 +146,7 @@ class Ulog(ImportCase):
         fixes = self.imported(FORMATS / "px4.ulg")
         self.assert_row(fixes[0], 1e-6, time_gps_s=1618986658.600345 - 315964800 + 18, lat_deg=63.4170622,
                         height_m=106.766)
-        summary = json.loads(self.navctl("replay", "rec", "--out", "nav.csv", "--json", "--strict"))
-        fused = {source["source"]: int(source["fused"]) for source in summary["vehicle"]["sources"]}
+        fused = self.fused("rec")
         self.assertGreater(fused["imu"], 1250)
         self.assertGreater(fused["gnss_position"], 20)
         self.assertGreater(fused["barometer"], 20)
@@ -162,6 +181,10 @@ antlever: [0.1, -0.3, -0.2]"""), "--week", 1538)
                        r"\[0\.1, -0\.3, -0\.2\]"):
             self.assertRegex(self.text("rec/vehicle.yaml"), figure)
 
+    def test_fixes_with_velocities_have_their_sigmas_after_them(self) -> None:
+        wide = self.write("w.txt", self.text("data/b.txt").replace("0.01 0.02 0.03", "1 2 3 0.01 0.02 0.03 4 5 6"))
+        self.assert_row(self.imported(wide, "--week", 1538)[0], 1e-9, height_m=20, sigma_n_m=0.01, sigma_d_m=0.03)
+
     def test_rates_are_not_taken_for_increments(self) -> None:
         rates = self.write("r.txt", self.text("data/a.txt").replace("-0.098", "-9.8"))
         self.assertIn("seems to hold rates", self.refusal(rates, "--week", 1538))
@@ -172,7 +195,7 @@ class AnyLog(ImportCase):
         early, late = (self.write(time, nmea(f"GPZDA,{time},01,07,2009,,", gga(time))) for time in ("120000", "120100"))
         self.write("rec/vehicle.yaml", "# Mine.")
         self.write("rec/gnss.csv.gz", "old")
-        self.assertIn("--force", self.navctl("import", early, "--out", "rec", code=1))
+        self.assertIn("--replace", self.navctl("import", early, "--out", "rec", code=1))
         self.assertEqual(self.text("rec/gnss.csv.gz"), "old")
         self.assertEqual(len(self.imported(early, late)), 2)
         self.assertEqual(sorted(path.name for path in (self.folder / "rec").iterdir()), ["gnss.csv", "vehicle.yaml"])

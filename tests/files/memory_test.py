@@ -10,14 +10,14 @@ from navctl_case import NAVCTL, NavctlCase
 
 SAMPLES = int(os.environ.get("NAVD_SAMPLES", 12000))
 # Buffers of bounded size are still filling in the shorter run. Keeping the samples would take 56 bytes each.
-ALLOWED_GROWTH_KB = 4500
-COMMANDS = ["replay rec --out a.csv", "replay rec --out a.geojson", "report rec --out a.html", "allan rec",
-            "import a.ulg --out imported --force"]
+ALLOWED_GROWTH_KB = 3000
+COMMANDS = ["replay rec --out a.csv", "replay rec --out a.geojson --smooth", "report rec --out a.html",
+            "allan rec", "import a.ulg --out imported --replace"]
 
 
 class Memory(NavctlCase):
     def peaks_kb(self, seconds: int) -> list[int]:
-        self.navctl("simulate", "car", "--out", "rec", "--force", "--set",
+        self.navctl("simulate", "car", "--out", "rec", "--replace", "--set",
                     f"{{imu: {{rate_hz: 200}}, motion: [{{duration_s: {seconds}}}]}}")
         self.write("a.ulg", ulog_start(*PX4_FORMATS) + b"".join(px4_second(i, samples=200) for i in range(seconds)))
         # AddressSanitizer would otherwise hold on to what is freed.

@@ -26,7 +26,7 @@ def read_table(path: Path) -> list[Row]:
 
 
 def fixes_by_gpsd(path: Path) -> list[Row]:
-    """For an NMEA log from after 2016."""
+    """For a log from after 2016."""
     decoded = subprocess.run(["gpsdecode"], input=path.read_bytes(), capture_output=True, check=True).stdout
     reports = [json.loads(line) for line in decoded.splitlines() if b'"TPV"' in line]
     return [{"time_gps_s": datetime.fromisoformat(report["time"]).timestamp() - 315964800 + 18,
@@ -55,6 +55,11 @@ class NavctlCase(unittest.TestCase):
                               errors="replace")
         self.assertEqual(done.returncode, code, done.stdout + done.stderr)
         return done.stdout + done.stderr
+
+    def fused(self, recording: str) -> dict[str, int]:
+        """Replays into nav.csv, and counts by source."""
+        summary = json.loads(self.navctl("replay", recording, "--out", "nav.csv", "--json", "--strict"))
+        return {source["source"]: int(source["fused"]) for source in summary["vehicle"]["sources"]}
 
     def assert_row(self, row: Row, within: float, **expected: float) -> None:
         for name, value in expected.items():

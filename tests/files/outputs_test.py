@@ -83,6 +83,8 @@ class Outputs(NavctlCase):
         self.write("drive/gnss.csv", re.sub(r"(?m)^\d+", lambda time: str(int(time[0]) + 315964782),
                                             self.text("drive/gnss.csv")))
         self.assertRegex(self.navctl("replay", "drive", "--out", "nav.csv"), "gnss.csv starts at 203.*never overlap")
+        self.write("drive/gnss.csv", self.text("drive/gnss.csv").splitlines()[0])
+        self.assertIn("gnss.csv has nothing that can be used", self.navctl("replay", "drive", "--out", "nav.csv"))
 
     def test_the_report_stands_alone_and_its_errors_are_right(self) -> None:
         self.drive()
@@ -103,6 +105,7 @@ class Outputs(NavctlCase):
         page = Page(self.text("a.html"))
         for name, rms in ("Position, north (m)", 11.12), ("Position, down (m)", 2), ("Attitude, heading (°)", 3):
             self.assertAlmostEqual(page.figures(name)[0], rms, delta=0.01)
+        self.assertIn("11.1 m RMS, 11.1 m at most", page.texts)
         self.assertNotIn("Velocity, north (m/s)", page.texts)
         self.navctl("report", "drive", "--out", "a.html", "--truth", "moved.csv", "--truth-at", "antenna")
         self.assertAlmostEqual(Page(self.text("a.html")).figures("Position, down (m)")[0], 0.9, delta=0.02)

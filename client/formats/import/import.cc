@@ -29,7 +29,7 @@ absl::Status move_tables(const ImportSummary& summary, const std::filesystem::pa
                          const std::filesystem::path& to, bool replace) {
   const std::vector<std::filesystem::path> old_files = files_in_the_way(summary, to);
   if (!old_files.empty() && !replace) {
-    return absl::AlreadyExistsError(old_files.front().string() + " is already there; --force replaces it");
+    return absl::AlreadyExistsError(old_files.front().string() + " is already there; --replace writes over it");
   }
   std::error_code error;
   for (const ImportedTable& table : summary.tables) {
@@ -51,10 +51,12 @@ absl::Status settle_vehicle(v1::VehicleConfig vehicle, const std::filesystem::pa
   }
   if (!vehicle.has_imu()) {
     vehicle.mutable_imu()->set_grade(v1::IMU_GRADE_CONSUMER);
-    notes.emplace_back(
-        "vehicle.yaml assumes a consumer IMU: check its grade, the platform and the antenna's lever arm.");
+    notes.emplace_back("vehicle.yaml assumes a consumer IMU: check its grade, and the antenna's lever arm.");
   }
-  if (vehicle.platform() == v1::PLATFORM_UNSPECIFIED) vehicle.set_platform(v1::PLATFORM_AIR);
+  if (vehicle.platform() == v1::PLATFORM_UNSPECIFIED) {
+    vehicle.set_platform(v1::PLATFORM_AIR);
+    notes.emplace_back("vehicle.yaml says `platform: air`, which assumes nothing. A car drifts less with `land`.");
+  }
   return write_vehicle_file(vehicle, path);
 }
 

@@ -3,6 +3,7 @@
 
 #include "client/formats/import/importers.h"
 #include "client/formats/import/number_rows.h"
+#include "client/formats/numbers.h"
 #include "client/formats/yaml.h"
 #include "proto/convert/config.h"
 
@@ -21,6 +22,10 @@ Geodetic place_from(const Vec3& numbers) {
   return {numbers[0] * kDegree, wrap_angle(numbers[1] * kDegree), numbers[2]};
 }
 
+// A file of fixes with 13 columns has a velocity before the sigmas. KF-GINS doesn't read it, or say what its axes are.
+bool has_width_of_fixes(const NumberRow& row) { return row.size() == 7 || row.size() == 13; }
+Vec3 fix_sigmas(const NumberRow& row) { return three_from(row, row.size() == 13 ? 7 : 4); }
+
 // Both files have seven columns. Increments of velocity add up to about 1 g; a place barely moves, and has sigmas.
 absl::StatusOr<KfRole> role_by_content(const std::vector<NumberRow>& rows, const std::string& name) {
   if (is_kf_gins_truth(rows.front())) return KfRole::kTruth;
@@ -35,7 +40,7 @@ absl::StatusOr<KfRole> role_by_content(const std::vector<NumberRow>& rows, const
     like_imu += is_gravity(step_s) && first.norm() < std::min(20 * step_s, 1.0) ? 1 : 0;
     like_rates += is_gravity(1) && step_s < 0.1 && first.norm() < 5 ? 1 : 0;
     const bool stays = (first - three_from(rows[i - 1], 1)).head<2>().norm() < 0.02 * step_s;
-    like_fixes += rows[i].size() == 7 && is_place(first) && stays && second.minCoeff() > 0 ? 1 : 0;
+    like_fixes += has_width_of_fixes(rows[i]) && is_place(first) && stays && fix_sigmas(rows[i]).minCoeff() > 0 ? 1 : 0;
   }
   const auto most = [&](std::size_t count) { return 2 * count >= rows.size(); };
   if (most(like_rates) && !most(like_imu)) {
@@ -50,7 +55,7 @@ absl::StatusOr<KfRole> role_by_content(const std::vector<NumberRow>& rows, const
 absl::Status add_kf_row(const NumberRow& row, KfRole role, ImportSink& sink, const ImportSink::Place& place) {
   const int time_at = role == KfRole::kTruth ? 1 : 0;
   const Vec3 first = three_from(row, time_at + 1);
-  const Vec3 second = three_from(row, time_at + 4);
+  const Vec3 second = role == KfRole::kFixes ? fix_sigmas(row) : three_from(row, time_at + 4);
   const char* fault = row[time_at] < 0 || row[time_at] >= 2 * to_seconds(kWeekNs) ? "the time is not a second of a week"
                       : role != KfRole::kImu && !is_place(first)                  ? "the place is not on the Earth"
                       : role == KfRole::kFixes && second.minCoeff() <= 0          ? "a sigma is not above zero"
@@ -78,9 +83,10 @@ absl::Status import_kf_rows(const std::filesystem::path& path, std::optional<KfR
   if (!role) {
     NAVD_ASSIGN_OR_RETURN(role, role_by_content(start, path.string()));
   }
-  if (role == KfRole::kFixes && width != 7) {
-    return invalid("{}: fixes have 7 columns, and the meaning of these {} isn't known", path.string(), width);
+  if (role == KfRole::kFixes && !has_width_of_fixes(start.front())) {
+    return invalid("{}: fixes have 7 or 13 columns, and the meaning of these {} isn't known", path.string(), width);
   }
+  if (role == KfRole::kFixes && width > 7) sink.note("The fixes' velocities are left out, as KF-GINS leaves them out.");
   if (role == KfRole::kImu && width > 7) sink.note("The IMU file's columns after the seventh are left out.");
   NAVD_ASSIGN_OR_RETURN(LineReader lines, LineReader::open(path));
   const ImportSink::Place place = [&] { return lines.where(); };
@@ -119,11 +125,11 @@ absl::Status read_kf_noise(const YamlNode& noise, v1::ImuConfig& imu) {
   // A Gauss-Markov process of sigma s and time T is driven as a random walk of s * sqrt(2 / T).
   const double walk_per_sigma = std::sqrt(2 / worst["corrtime"]);
   imu.set_gyro_noise_deg_per_sqrt_h(worst["arw"]);
-  imu.set_accel_noise_ug_per_sqrt_hz(worst["vrw"] / kSqrtHour / kMicroG);
+  imu.set_accel_noise_ug_per_sqrt_hz(rounded_to_digits(worst["vrw"] / kSqrtHour / kMicroG, 4));
   imu.set_gyro_bias_deg_per_h(worst["gbstd"]);
-  imu.set_accel_bias_ug(worst["abstd"] * kMilligalUg);
-  imu.set_gyro_bias_walk_deg_per_h_per_sqrt_h(worst["gbstd"] * walk_per_sigma);
-  imu.set_accel_bias_walk_ug_per_sqrt_h(worst["abstd"] * kMilligalUg * walk_per_sigma);
+  imu.set_accel_bias_ug(rounded_to_digits(worst["abstd"] * kMilligalUg, 4));
+  imu.set_gyro_bias_walk_deg_per_h_per_sqrt_h(rounded_to_digits(worst["gbstd"] * walk_per_sigma, 4));
+  imu.set_accel_bias_walk_ug_per_sqrt_h(rounded_to_digits(worst["abstd"] * kMilligalUg * walk_per_sigma, 4));
   imu.set_gyro_scale_ppm(worst["gsstd"]);
   imu.set_accel_scale_ppm(worst["asstd"]);
   return absl::OkStatus();

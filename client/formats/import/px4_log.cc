@@ -47,8 +47,9 @@ class Px4Log {
     std::array<BootClock, 2> clocks;
     UlogRecord record;
     for (absl::StatusOr<bool> more = file.next(record); more.value_or(true); more = file.next(record)) {
-      if (!more.ok() && !absl::IsInvalidArgument(more.status()) && !absl::IsDataLoss(more.status()))
+      if (!more.ok() && !absl::IsInvalidArgument(more.status()) && !absl::IsDataLoss(more.status())) {
         return more.status();
+      }
       for (std::size_t i = 0; i < clocks.size() && more.ok(); ++i) {
         if (record.layout->topic != kPx4FixTopics[i] || record.instance != 0 || !has_3d_fix(record)) continue;
         if (i == 0 || fix_topic_.empty()) fix_topic_ = kPx4FixTopics[i];

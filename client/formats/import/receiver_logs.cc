@@ -11,8 +11,25 @@ namespace {
 // HDT and THS don't say how good they are.
 constexpr double kNmeaHeadingSigmaRad = 1 * kDegree;
 
+// A receiver that has outlived its firmware counts 1024 weeks too few, and only --date can tell.
+void move_to_given_date(NmeaEpoch& epoch, ImportSink& sink) {
+  constexpr TimeNs kRolloverNs = 1024 * kWeekNs;
+  const TimeNs behind_ns = sink.settings().noon_ns.value_or(epoch.time_ns) - epoch.time_ns;
+  const TimeNs shift_ns = std::llround(to_seconds(behind_ns) / to_seconds(kRolloverNs)) * kRolloverNs;
+  if (shift_ns != 0 && std::abs(behind_ns - shift_ns) < 52 * kWeekNs) {
+    const double more_leap_s = gps_minus_utc_s(epoch.time_ns + shift_ns) - gps_minus_utc_s(epoch.time_ns);
+    epoch.time_ns += shift_ns + to_nanoseconds(more_leap_s);
+    if (epoch.fix) epoch.fix->time_ns = epoch.time_ns;
+    sink.note(fmt::format("The receiver's week number rolled over: its dates are moved by {} weeks, to fit --date.",
+                          shift_ns / kWeekNs));
+  } else if (!sink.took_any() && std::abs(behind_ns) > kDayNs) {
+    sink.note("An NMEA log starts on another day than --date gives, and keeps its own dates.");
+  }
+}
+
 absl::Status take_epochs(NmeaReader& reader, ImportSink& sink, const ImportSink::Place& place) {
-  while (const std::optional<NmeaEpoch> epoch = reader.take()) {
+  while (std::optional<NmeaEpoch> epoch = reader.take()) {
+    move_to_given_date(*epoch, sink);
     if (epoch->fix) NAVD_RETURN_IF_ERROR(sink.add_fix(*epoch->fix, place));
     if (epoch->fix && !epoch->sigmas_stated) {
       sink.note("Fixes without GST have sigmas that are typical of their quality and HDOP.");

@@ -47,8 +47,9 @@ class PosHeader {
   absl::StatusOr<std::optional<GnssFix>> read_row(const PosWords& words) const {
     if (names_.empty()) return invalid("the row comes before the line that names the columns");
     const std::size_t width = names_.size() + (sexagesimal_ ? 5 : 1);
-    if (words.size() != width)
+    if (words.size() != width) {
       return invalid("the row has {} values, but the header calls for {}", words.size(), width);
+    }
     GnssFix fix;
     NAVD_ASSIGN_OR_RETURN(fix.time_ns, read_time(words[0], words[1]));
     std::vector<double> values = {0};  // As `names_`.
@@ -123,8 +124,9 @@ class PosHeader {
     const std::optional<TimeNs> time_ns = !written              ? std::nullopt
                                           : names_[0] == "gpst" ? written->as_gps()
                                                                 : written->as_utc();
-    if (!time_ns)
+    if (!time_ns) {
       return invalid("'{} {}' is neither a date and time nor a week and second", excerpt(day), excerpt(second));
+    }
     return *time_ns;
   }
 

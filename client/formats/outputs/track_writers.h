@@ -7,7 +7,7 @@
 
 namespace navd {
 
-inline constexpr std::size_t kMostPointsInPiece = 10'000;
+inline constexpr std::size_t kMostPointsInPiece = 2000;
 
 std::unique_ptr<StateWriter> make_geojson_writer(OutputFile file, const OutputSettings& settings);
 std::unique_ptr<StateWriter> make_kml_writer(OutputFile file, const OutputSettings& settings);

@@ -29,6 +29,27 @@ absl::StatusOr<FixPlaceColumns> fix_place_columns(const TableReader& table) {
   return FixPlaceColumns{place};
 }
 
+// The column in which a receiver says whether it has a fix.
+struct FixFlag {
+  int column;
+  double lowest;  // NMEA's quality starts at 1. The type 1 is dead reckoning in UBX, and no fix in MAVLink.
+
+  static absl::StatusOr<std::optional<FixFlag>> find(const TableReader& table) {
+    for (const auto& [name, lowest] : {std::pair("fix_quality", 1.0), std::pair("fix_type", 2.0)}) {
+      if (!table.find(name)) continue;
+      NAVD_ASSIGN_OR_RETURN(const int column, table.column(name));
+      return FixFlag{column, lowest};
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool denies(const TableReader& row) const {
+    if (const absl::StatusOr<double> code = row.number(column); code.ok()) return *code < lowest;
+    const std::string word = ColumnName(row.text(column)).stem;
+    return word == "no_fix" || word == "nofix" || word == "none" || word == "invalid";
+  }
+};
+
 // The pairs of axes, in the order of the columns of correlation.
 constexpr std::array<std::array<int, 2>, 3> kAxisPairs = {{{0, 1}, {0, 2}, {1, 2}}};
 
@@ -64,8 +85,7 @@ std::optional<Vec3> correlations_of(const Mat3& covariance) {
 
 absl::StatusOr<RowReader> bind_gnss(const TableReader& table) {
   NAVD_ASSIGN_OR_RETURN(const FixPlaceColumns where, fix_place_columns(table));
-  // Zero means no fix in NMEA, UBX and MAVLink alike.
-  const std::optional<int> quality = table.find("fix_quality") ? table.find("fix_quality") : table.find("fix_type");
+  NAVD_ASSIGN_OR_RETURN(const std::optional<FixFlag> flag, FixFlag::find(table));
   NAVD_ASSIGN_OR_RETURN(const Columns3 sigmas, table.columns("sigma_{}_m", "ned"));
   NAVD_ASSIGN_OR_RETURN(const std::optional<Columns3> velocity, table.optional_columns("vel_{}_m_s", "ned"));
   NAVD_ASSIGN_OR_RETURN(const std::optional<Columns3> by_axis, table.optional_columns("sigma_vel_{}_m_s", "ned"));
@@ -74,7 +94,7 @@ absl::StatusOr<RowReader> bind_gnss(const TableReader& table) {
   NAVD_ASSIGN_OR_RETURN(const std::optional<Columns3> correlations, correlation_columns(table, "corr_"));
   NAVD_ASSIGN_OR_RETURN(const std::optional<Columns3> velocity_correlations, correlation_columns(table, "corr_vel_"));
   return [=](const TableReader& row, TimeNs time_ns) -> absl::StatusOr<Input> {
-    if (row.blank(where.place) || (quality && row.number(*quality).value_or(1) == 0)) {
+    if (row.blank(where.place) || (flag && flag->denies(row))) {
       return absl::UnavailableError(row.lines().where() + ": no fix");
     }
     GnssFix fix{.time_ns = time_ns};

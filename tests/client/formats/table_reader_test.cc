@@ -98,6 +98,10 @@ TEST(TableReader, ReadsTablesAsPeopleSaveThem) {
            "Survey of the bay, day 3\n  time_gps (s)   height [m]\n   1.5     2.25\n 3\t -4 \n",
            "Vessel:,Tern\nDate:,2024-05-01\n\nTime GPS (s),Height (cm)\n1.5,225\n3,-400\n",
            "Log\ntime_gps,height,note\ns,mm,\n1.5,2250,calm\n3,-4000,\n",
+           "time_gps_s,height_m,a,b,c\n-,m,-,-,-\n1.5,2.25,,,\n3,-4,,,\n",
+           "note,time_gps_s,note,height_m,t_c,t_c\na,1.5,b,2.25,1,2\n,3,,-4,,\n",
+           "time_gps_s,note,height_m\r\n1.5,\"calm,\r\n\r\nthen \"\"rough\"\"\",2.25\r\n3,,-4\r\n",
+           "time_gps_s,height_m,note\n1.5,2.25,\"stray\n3,-4,12\"\n",
            "# time_gps_s height_m\n1.5 2.25\n3 -4\n",
            "# height_m, time_gps_s\ntime_gps_s,height_m\n# sigma_m, speed_kn\n\"1,5\",\"2,25\"\n3,-4\n",
            utf16(u"\uFEFFtime_gps_s\theight_m\tnote\r\n1.5\t2.25\t\U0001F6F0\r\n3\t-4\t\r\n", true),
@@ -120,6 +124,8 @@ TEST(TableReader, ConvertsTheUnitsOfItsHeader) {
   for (const char* header : {"gyro_x_deg_s", "Gyro X (°/s)", "gyro_x [\xB0/sec]", "GYRO_X_DPS", "gyro_x_deg_per_s"}) {
     EXPECT_EQ(cell_as("gyro_x_rad_s", header, "180"), "3.1415927") << header;
   }
+  EXPECT_EQ(cell_as("gyro_x_rad_s", "Gyroscope X (deg/s)", "180"), "3.1415927");
+  EXPECT_EQ(cell_as("vel_n_m_s", "Velocity North (km/h)", "36"), "10");
   EXPECT_EQ(cell_as("accel_z_m_s2", "accel_z (g)", "-2"), "-19.6133");
   EXPECT_EQ(cell_as("accel_z_m_s2", "accel_z (m/s²)", "-2"), "-2");
   EXPECT_EQ(cell_as("height_m", "height_ft", "100"), "30.48");
@@ -152,8 +158,23 @@ TEST(TableReader, DoesNotGuessBetweenDecimalsAndThousands) {
   const auto doubt = HasSubstr("decimals or thousands");
   EXPECT_THAT(rows_of_text("time_gps_s;height_m\n1,5;1.234\n2;1,234\n"), ElementsAre(doubt, "2.0 1.234"));
   EXPECT_THAT(rows_of_text("time_gps_s,height_m\n1.5,\"1,234\"\n2,1.234\n"), ElementsAre(doubt, "2.0 1.234"));
-  EXPECT_THAT(rows_of_text("time_gps_s\theight_m\n1\t1,234\n2\t1,234.5\n"),
-              ElementsAre(doubt, HasSubstr("not a finite number")));
+  EXPECT_THAT(rows_of_text("time_gps_s\theight_m\n1\t1,234\n2\t1,234.5\n"), ElementsAre(doubt, "2.0 1234.5"));
+  for (const char* time : {"1.436.038.461,5", "1,436,038,461.5", "1 436 038 461,5", "1'436'038'461.5"}) {
+    EXPECT_THAT(rows_of_text(fmt::format("time_gps_s;height_m\n{};-1\xC2\xA0"
+                                         "010\n",
+                                         time)),
+                ElementsAre("1436038461.5 -1010"));
+  }
+  EXPECT_THAT(rows_of_text("time_gps_s;height_m\n1;1.580.087\n2;1 58\n3;1,58.2\n"),
+              ElementsAre(HasSubstr("a spreadsheet may have"), HasSubstr("not a finite number"),
+                          HasSubstr("not a finite number")));
+}
+
+TEST(TableReader, DoesNotChooseBetweenTwinColumns) {
+  const auto twin = ElementsAre(HasSubstr("has the same name as another"));
+  EXPECT_THAT(rows_of_text("time_gps_s,height_m,Height (m)\n1,2,3\n"), twin);
+  EXPECT_THAT(rows_of_text("time_gps_s,height_m,time_gps_s\n1,2,3\n"), twin);
+  EXPECT_THAT(rows_of_text("time_gps_s,count,COUNT\n1,2,3\n", "count"), twin);
 }
 
 // 2009-07-01 12:00:00.25 UTC is 15 s later in GPS time, on the Wednesday of week 1538.
@@ -169,6 +190,7 @@ TEST(TimeColumns, AllFormsOfATimeIn2009Agree) {
            "unix_time_ns,height_m\n1246449600250000000,1",
            "utc,height_m\n20090701T120000.25Z,1",
            "Time (UTC),height_m\n2009/07/01 12:00:00.25,1",
+           "Time (local),Time (UTC),height_m\n14:00,2009/07/01 12:00:00.25,1",
            "utc height_m\n2009-07-01 12:00:00.25 1",
            "date,utc,height_m\n2009-07-01,12:00:00.25,1",
            "timestamp,height_m\n2009-07-01T17:30:00.25+05:30,1",
@@ -204,12 +226,13 @@ TEST(TimeColumns, NamesWhatIsAmbiguous) {
 }
 
 TEST(TableReader, NamesABadRowAndGoesOn) {
-  EXPECT_THAT(rows_of_text("time_gps_s,height_m\n1,abc\n2\n3,4,5\nnoon,1\n5,inf\n6,7\n"),
+  EXPECT_THAT(rows_of_text("time_gps_s,height_m\n1,abc\n2\n3,4,5\nnoon,1\n5,inf\n#N/A,1\n# fine\n6,7\n"),
               ElementsAre("t.csv:2: height_m: 'abc' is not a finite number",
                           "t.csv:3: the row has 1 cells, but the header has 2",
                           "t.csv:4: the row has 3 cells, but the header has 2",
                           "t.csv:5: time_gps_s: 'noon' is not a time in seconds",
-                          "t.csv:6: height_m: 'inf' is not a finite number", "6.0 7"));
+                          "t.csv:6: height_m: 'inf' is not a finite number",
+                          "t.csv:7: time_gps_s: '#N/A' is not a time in seconds", "6.0 7"));
 }
 
 TEST(TableReader, SaysWhyAFileIsNoTable) {
@@ -217,7 +240,6 @@ TEST(TableReader, SaysWhyAFileIsNoTable) {
   EXPECT_THAT(rows_of_text("1,2\n3,4\n"), ElementsAre(HasSubstr("no line names columns")));
   EXPECT_THAT(rows_of_text(std::string("\x01\0\0\x02", 4)), ElementsAre(HasSubstr("binary")));
   EXPECT_THAT(rows_of_text("PK\x03\x04"), ElementsAre(HasSubstr("workbook")));
-  EXPECT_THAT(rows_of_text("a,b,A\n"), ElementsAre("t.csv:1: two columns are named a"));
   EXPECT_THAT(rows_of_text("a" + std::string(kMaxColumns, ',') + "b"),
               ElementsAre(HasSubstr("more than 4096 columns")));
   EXPECT_THAT(rows_of_text("time_gps_s,alt\n1,2\n"),

@@ -43,6 +43,17 @@ TEST(Recording, MergesInTimeOrderWithTheImuLast) {
                           "altimeter.csv:3", "imu.csv:3", "imu.csv:4", "altimeter.csv:5"));
 }
 
+TEST(Recording, FindsTablesInAnyCaseAndListsTheOthers) {
+  const ScratchFolder folder;
+  folder.write("IMU.CSV", imu_table({1}));
+  folder.write("altimeter.tsv", "time_gps_s\theight_m\tsigma_m\n1\t1\t1\n");
+  for (const char* other : {"gnss.txt", "gps.csv", "notes.txt", "truth.csv"}) folder.write(other, "");
+  EXPECT_THAT(order_of(folder), ElementsAre("altimeter.tsv:2", "IMU.CSV:2"));
+  const RecordingFolder recording{folder.path()};
+  EXPECT_THAT(RecordingReader::open(recording).value().other_tables(), ElementsAre("gnss.txt", "gps.csv"));
+  EXPECT_FALSE(recording.check_output(folder.path() / "IMU.CSV").ok());
+}
+
 TEST(Recording, OneWildStampHoldsNothingBack) {
   const ScratchFolder folder;
   folder.write("imu.csv", imu_table({1, 2, 3, 4}));
@@ -76,6 +87,9 @@ TEST(GnssTable, NoFixIsPassedOverButAFixAtZeroIsKept) {
   EXPECT_THAT(fixes_of("time_gps_s,lat_deg,lon_deg,height_m,sigma_n_m,sigma_e_m,sigma_d_m,fix_quality\n"
                        "1,0,0,0,9,9,9,0\n2,,,,,,,\n4,0,0,0,1,1,1,4\n"),
               ElementsAre(no_fix, no_fix, "4 0 0"));
+  EXPECT_THAT(fixes_of("time_gps_s,lat_deg,lon_deg,height_m,sigma_n_m,sigma_e_m,sigma_d_m,fix_type\n"
+                       "1,0,0,0,9,9,9,1\n2,0,0,0,9,9,9,No Fix\n3,0,0,0,1,1,1,RTK\n4,0,0,0,1,1,1,3\n"),
+              ElementsAre(no_fix, no_fix, "3 0 0", "4 0 0"));
 }
 
 TEST(GnssTable, HeightAboveSeaLevelNeedsItsSeparation) {

@@ -41,6 +41,10 @@ TEST(VehicleFile, ReadsEachKindOfValueAndWritesItBack) {
   EXPECT_EQ(vehicle_from(to_yaml(vehicle)).value().SerializeAsString(), vehicle.SerializeAsString());
 }
 
+TEST(VehicleFile, ReadsTextFromAWebPageOrAnOldMac) {
+  EXPECT_EQ(vehicle_from("imu:\r\u00A0\u00A0grade:\u00A0consumer\r").value().imu().grade(), v1::IMU_GRADE_CONSUMER);
+}
+
 TEST(VehicleFile, ErrorsNameTheLineAndTheKey) {
   EXPECT_EQ(vehicle_error("  gyro_scale: 3"), "v.yaml:7: imu.gyro_scale: unknown key; the nearest is gyro_scale_ppm");
   EXPECT_EQ(vehicle_error("gnns: {}"), "v.yaml:7: gnns: unknown key; the nearest is gnss");
@@ -59,6 +63,7 @@ TEST(VehicleFile, ErrorsNameTheLineAndTheKey) {
 
 TEST(Yaml, RefusesWhatIsTooLargeOrTooDeep) {
   EXPECT_THAT(vehicle_error("a: " + std::string(40, '[') + std::string(40, ']')), HasSubstr("deeper than 32"));
+  EXPECT_THAT(vehicle_error("a: " + std::string(5000, '[')), HasSubstr("deeper than 32"));
   EXPECT_THAT(vehicle_error("a: &a [*a]"), HasSubstr("deeper than 32"));
   EXPECT_THAT(vehicle_error("# " + std::string(1 << 20, 'x')), HasSubstr("larger than"));
   std::string doubling = "a0: &a0 [1, 1]\n";
