@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/units.h"
+#include "core/base/vectorised.h"
 
 namespace navd {
 
@@ -27,7 +28,8 @@ bool ClipDetector::Channel::clips(float value, float least_range) {
   return hits[side] == kHitsToBelieve;
 }
 
-Clipping ClipDetector::add(const ImuRanges& ranges, const Vec3& rate_rad_s, const Vec3& force_m_s2, double dt_s) {
+NAVD_VECTORISED Clipping ClipDetector::add(const ImuRanges& ranges, const Vec3& rate_rad_s, const Vec3& force_m_s2,
+                                           double dt_s) {
   constexpr auto kLeastRateRadS = static_cast<float>(90 * kDegree);
   constexpr auto kLeastForceMS2 = static_cast<float>(1.4 * kStandardGravity);
   constexpr double kCalibrationShare = 0.98;  // A calibrated reading may stop a little short of the nominal range.

@@ -28,9 +28,10 @@ Seed GnssFixAid::seed(const GnssFix& fix) const {
 
 void GnssFixAid::add_states(const GnssFix& fix, Filter& filter) {
   if (time_offset_ == kNoState && settings_.time_offset_sigma_s > 0) {
-    // A logger's clock wanders against GNSS time.
+    // A logger's clock runs off by up to 100 ppm or so, which is the default sigma in a few minutes.
+    constexpr double kWanderS = 200;
     time_offset_ = filter.add_state(
-        {"gnss_time_offset", "s", settings_.time_offset_sigma_s, settings_.time_offset_sigma_s / std::sqrt(kHour)});
+        {"gnss_time_offset", "s", settings_.time_offset_sigma_s, settings_.time_offset_sigma_s / std::sqrt(kWanderS)});
   }
   if (velocity_lag_ == kNoState && settings_.velocity_lag_sigma_s > 0 && fix.velocity_ned_m_s) {
     velocity_lag_ =

@@ -16,7 +16,7 @@ Measurement NoSideslipAid::measurement(const QuietDetector& means, const Filter&
   const Vec3 velocity_m_s = body.ecef_R_body.transpose() * body.velocity_ecef_m_s;
   const Vec3 swing_per_m = means.mean_rate_rad_s().cross(Vec3::UnitX());
   Measurement result(2);
-  const auto constrain = [&](int axis, int angle, int give, double load_m_s2, double sigma_m_s) {
+  const auto constrain = [&](int axis, int angle, int give, double load_m_s2) {
     const double angle_rad = filter.value(angle) + filter.value(give) * load_m_s2;
     const Vec3 along = body.ecef_R_body.col(axis) - angle_rad * body.ecef_R_body.col(0);
     Row& row = result.rows[axis - 1];
@@ -27,10 +27,10 @@ Measurement NoSideslipAid::measurement(const QuietDetector& means, const Filter&
     row.add(give, -velocity_m_s.x() * load_m_s2);
     row.add(axle_, swing_per_m[axis]);
     result.noise(axis - 1, axis - 1) =
-        square(sigma_m_s) + velocity_m_s.squaredNorm() * body.mount.covariance_body_rad2.trace();
+        square(sigma_m_s_) + velocity_m_s.squaredNorm() * body.mount.covariance_body_rad2.trace();
   };
-  constrain(1, yaw_, slip_, means.mean_force_m_s2().y(), sigma_m_s_ * 1);
-  constrain(2, pitch_, squat_, means.mean_force_m_s2().x(), sigma_m_s_ * 1);
+  constrain(1, yaw_, slip_, means.mean_force_m_s2().y());
+  constrain(2, pitch_, squat_, means.mean_force_m_s2().x());
   return result;
 }
 

@@ -25,6 +25,8 @@ class RawGnssAid {
 
   // Null before the first epoch.
   [[nodiscard]] const std::shared_ptr<const GnssReport>& report() const { return report_; }
+  // A bank keeps only the report of its best filter.
+  void share_report_of(const RawGnssAid& other) { report_ = other.report_; }
 
  private:
   using Ranges = std::vector<const Range*>;

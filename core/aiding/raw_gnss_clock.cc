@@ -12,7 +12,10 @@ constexpr double kUnknownDriftMS = 1000;  // 3 ppm.
 constexpr double kSystemBiasWalkMSqrtS = 0.005;
 
 // A state starts at a reading that is then fused, so its prior must carry no weight beside that reading.
-double wide_sigma_m(const ClockReading& reading) { return 100 + 30 * std::sqrt(reading.variance); }
+// A power of two is the same in each filter of a bank, so they can share one layout.
+double wide_sigma_m(const ClockReading& reading) {
+  return std::exp2(std::ceil(std::log2(100 + 30 * std::sqrt(reading.variance))));
+}
 
 std::span<ClockReading> of_time_scale(std::span<ClockReading> readings, int time_scale) {
   const auto others =

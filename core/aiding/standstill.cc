@@ -41,7 +41,7 @@ bool is_standing(const QuietDetector& detector, const Fusion& fusion) {
 }
 
 Measurement zero_velocity_measurement(const Body& body) {
-  constexpr double kRockingMS = 0.02;
+  constexpr double kRockingMS = 0.014;
   Measurement measurement(3);
   measurement.noise.diagonal().setConstant(square(kRockingMS));
   for (int axis = 0; axis < 3; ++axis) {
@@ -59,13 +59,14 @@ Measurement zero_rate_measurement(const QuietDetector& detector, const Filter& f
   constexpr double kSlowRockingRadS = 0.02 * kDegree;
   const double noise_rad2_s2 = square(filter.layout().imu.gyro_noise_rad_sqrt_s) / detector.period_s();
   Measurement measurement(3);
-  measurement.noise.diagonal() = detector.rate_variance_rad2_s2().array().max(noise_rad2_s2) + square(kSlowRockingRadS);
+  measurement.noise.diagonal() =
+      (detector.rate_variance_rad2_s2().array().max(noise_rad2_s2) + square(kSlowRockingRadS)) / 2;
+  const Vec3 rate_rad_s = (detector.mean_rate_rad_s() + detector.earlier_rate_rad_s()) / 2;
   for (int axis = 0; axis < 3; ++axis) {
     const Vec3 along_imu = body.mount.body_R_imu.row(axis);
     const Vec3 along_ecef = body.ecef_R_body.col(axis);
     Row& row = measurement.rows[axis];
-    row.residual = detector.mean_rate_rad_s()[axis] - along_imu.dot(filter.vector(kGyroBiasState)) -
-                   along_ecef.dot(earth_rate_ecef());
+    row.residual = rate_rad_s[axis] - along_imu.dot(filter.vector(kGyroBiasState)) - along_ecef.dot(earth_rate_ecef());
     row.add(kGyroBiasState, along_imu);
     row.add(kAttitudeState, along_ecef.cross(earth_rate_ecef()));
   }

@@ -11,7 +11,7 @@ bool is_standing(const QuietDetector& detector, const Fusion& fusion);
 
 Measurement zero_velocity_measurement(const Body& body);
 
-// For an IMU that is fixed in the vehicle.
+// Over the detector's last two periods, for an IMU that is fixed in the vehicle.
 Measurement zero_rate_measurement(const QuietDetector& detector, const Filter& filter, const Body& body);
 
 }  // namespace navd

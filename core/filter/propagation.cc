@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/base/units.h"
+#include "core/base/vectorised.h"
 #include "core/filter/filter.h"
 #include "core/filter/kernels.h"
 #include "core/filter/transition.h"
@@ -29,7 +30,7 @@ void Filter::set_extra_noise(const Mat3& velocity_m2_s3, const Mat3& attitude_ra
   extra_attitude_noise_rad2_s_ = attitude_rad2_s;
 }
 
-ImuStep Filter::corrected(const ImuStep& raw) const {
+NAVD_VECTORISED ImuStep Filter::corrected(const ImuStep& raw) const {
   ImuStep step = raw;
   step.dtheta_rad -= vector(kGyroBiasState) * raw.dt_s;
   step.dvel_m_s -= vector(kAccelBiasState) * raw.dt_s;
@@ -44,7 +45,7 @@ ImuStep Filter::corrected(const ImuStep& raw) const {
   return step;
 }
 
-Vec3 Filter::advance(const ImuStep& step) {
+NAVD_VECTORISED Vec3 Filter::advance(const ImuStep& step) {
   Quat middle = state_.ecef_q_imu;
   Vec3 gained = integrate(step, state_);
   middle.coeffs() = (middle.coeffs() + state_.ecef_q_imu.coeffs()) / 2;
@@ -55,7 +56,7 @@ Vec3 Filter::advance(const ImuStep& step) {
 }
 
 // Only the upper triangle is set.
-NavCovariance Filter::nav_noise() const {
+NAVD_VECTORISED NavCovariance Filter::nav_noise() const {
   const double dt_s = motion_.dt_s;
   const Vec3 force = motion_.force_ecef_m_s / dt_s;
   const Vec3 up = state_.position_ecef_m.normalized();

@@ -4,11 +4,20 @@
 #include <cmath>
 
 #include "core/base/units.h"
+#include "core/base/vectorised.h"
 
 namespace navd {
 namespace {
 
 constexpr double kJ2 = 1.082629821313e-3;
+
+Mat3 ned_axes(double sin_lat, double cos_lat, double sin_lon, double cos_lon) {
+  Mat3 m;
+  m.col(0) << -sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat;
+  m.col(1) << -sin_lon, cos_lon, 0;
+  m.col(2) << -cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat;
+  return m;
+}
 
 }  // namespace
 
@@ -29,20 +38,37 @@ Geodetic geodetic_from_ecef(const Vec3& position_ecef_m) {
 }
 
 Mat3 ecef_R_ned_at(const Geodetic& place) {
-  const double sin_lat = std::sin(place.lat_rad);
-  const double cos_lat = std::cos(place.lat_rad);
-  const double sin_lon = std::sin(place.lon_rad);
-  const double cos_lon = std::cos(place.lon_rad);
-  Mat3 m;
-  m.col(0) << -sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat;
-  m.col(1) << -sin_lon, cos_lon, 0;
-  m.col(2) << -cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat;
-  return m;
+  return ned_axes(std::sin(place.lat_rad), std::cos(place.lat_rad), std::sin(place.lon_rad), std::cos(place.lon_rad));
 }
 
+// Each update and each state needs this. Two steps of Bowring's iteration are exact to rounding outside the Earth's
+// core, and give the axes without a sine.
 LocalFrame local_frame_at(const Vec3& position_ecef_m) {
-  const Geodetic place = geodetic_from_ecef(position_ecef_m);
-  return {place, ecef_R_ned_at(place)};
+  constexpr double kPolarShare = 1 - 1 / 298.257223563;
+  constexpr double kEvoluteM = kEarthRadiusM * (1 - kPolarShare * kPolarShare);
+  const double z_m = position_ecef_m.z();
+  const double axis_m = position_ecef_m.head<2>().norm();
+  const double radius_m2 = position_ecef_m.squaredNorm();
+  if (!(axis_m > 1 && radius_m2 > square(0.9 * kEarthRadiusM) && radius_m2 < square(1e3 * kEarthRadiusM))) {
+    const Geodetic place = geodetic_from_ecef(position_ecef_m);
+    return {place, ecef_R_ned_at(place)};
+  }
+  double cos_lat = axis_m * square(kPolarShare);  // Both are off by one factor until the end.
+  double sin_lat = z_m;
+  for (int step = 0; step < 2; ++step) {
+    const double per_length = 1 / std::sqrt(square(cos_lat) + square(kPolarShare * sin_lat));
+    const double cos_reduced = cos_lat * per_length;
+    const double sin_reduced = kPolarShare * sin_lat * per_length;
+    cos_lat = axis_m - kEvoluteM * square(cos_reduced) * cos_reduced;
+    sin_lat = z_m + kEvoluteM / kPolarShare * square(sin_reduced) * sin_reduced;
+  }
+  const double per_length = 1 / std::sqrt(square(cos_lat) + square(sin_lat));
+  cos_lat *= per_length;
+  sin_lat *= per_length;
+  const double height_m =
+      axis_m * cos_lat + z_m * sin_lat - kEarthRadiusM * std::sqrt(square(cos_lat) + square(kPolarShare * sin_lat));
+  return {{std::atan2(sin_lat, cos_lat), std::atan2(position_ecef_m.y(), position_ecef_m.x()), height_m},
+          ned_axes(sin_lat, cos_lat, position_ecef_m.y() / axis_m, position_ecef_m.x() / axis_m)};
 }
 
 Mat3 level_turn_per_metre(const LocalFrame& local) {
@@ -55,7 +81,7 @@ Mat3 level_turn_per_metre(const LocalFrame& local) {
 
 // The zonal series of the normal potential to J6. GeographicLib's closed form agrees to 1e-9 m/s^2, but costs more
 // than the rest of a strapdown step.
-Vec3 gravity_ecef(const Vec3& position_ecef_m) {
+NAVD_VECTORISED Vec3 gravity_ecef(const Vec3& position_ecef_m) {
   constexpr double kJ4 = -2.37091120053e-6;
   constexpr double kJ6 = 6.08346498882e-9;
   const double per_r2 = 1 / position_ecef_m.squaredNorm();

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/base/units.h"
+#include "core/base/vectorised.h"
 
 namespace navd {
 
@@ -55,7 +56,7 @@ Mat3 rotation_per_rpy(const Vec3& rpy_rad) {
   return m;
 }
 
-Mat3 rotate_covariance(const Mat3& rotation, const Mat3& covariance) {
+NAVD_VECTORISED Mat3 rotate_covariance(const Mat3& rotation, const Mat3& covariance) {
   return rotation * covariance * rotation.transpose();
 }
 

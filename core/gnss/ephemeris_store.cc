@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <utility>
 
+#include "core/base/growth.h"
+
 namespace navd {
 namespace {
 
@@ -31,7 +33,9 @@ void EphemerisStore::add(const Ephemeris& ephemeris, TimeNs now_ns) {
     replaced = std::ranges::max_element(same, {}, [now_ns](const Ephemeris& held) { return misfit(held, now_ns); });
   }
   if (replaced == same.end()) {
-    ephemerides_.insert(same.end(), ephemeris);
+    const auto place = same.end() - ephemerides_.begin();
+    reserve_one_more(ephemerides_);
+    ephemerides_.insert(ephemerides_.begin() + place, ephemeris);
   } else {
     *replaced = ephemeris;
   }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/vectorised.h"
+
 namespace navd {
 namespace {
 
@@ -38,7 +40,7 @@ ImuSample SlipMender::mended(const ImuSample& sample) {
 }
 
 // It learns from changes that are too old to be mended any more.
-void SlipMender::push(const Axes& newest) {
+NAVD_VECTORISED void SlipMender::push(const Axes& newest) {
   constexpr double kKeptShare = 1 - 1 / kRingingSamples;
   ++newest_;
   change(0) = newest;
@@ -69,7 +71,7 @@ SlipMender::Axes SlipMender::whiten(Lags& taps) const {
 }
 
 // A negative place stands for no loss.
-SlipMender::Guess SlipMender::guess(int place, const Lags& taps, const Axes& variance) {
+NAVD_VECTORISED SlipMender::Guess SlipMender::guess(int place, const Lags& taps, const Axes& variance) {
   // Newest first. Before the split is known, all of the change is taken to follow the lost sample.
   std::array<Axes, kPlaces + 1 + kOrder> changes;
   for (int i = 0, from = 0; i < std::ssize(changes); ++i) {

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "core/base/units.h"
+#include "core/base/vectorised.h"
 
 namespace navd {
 namespace {
@@ -28,7 +29,7 @@ Vec3 folded_noise(const Vec3& shake_density, double stated_sigma, double mems_si
 
 }  // namespace
 
-void VibrationMeter::add(const ImuStep& step) {
+NAVD_VECTORISED void VibrationMeter::add(const ImuStep& step) {
   rate_sum_ += (step.rate_slope_rad_s2 - last_rate_slope_).cwiseAbs2();
   force_sum_ += (step.force_slope_m_s3 - last_force_slope_).cwiseAbs2();
   last_rate_slope_ = step.rate_slope_rad_s2;

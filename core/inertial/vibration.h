@@ -51,7 +51,8 @@ class QuietDetector {
   [[nodiscard]] const Vec3& mean_force_m_s2() const { return forces_[newest_]; }
   [[nodiscard]] const Vec3& mean_rate_rad_s() const { return rates_[newest_]; }
   [[nodiscard]] double period_s() const { return last_period_s_; }
-  [[nodiscard]] Vec3 rate_variance_rad2_s2() const;
+  [[nodiscard]] const Vec3& earlier_rate_rad_s() const { return rates_[(newest_ + kPeriods - 1) % kPeriods]; }
+  [[nodiscard]] Vec3 rate_variance_rad2_s2() const;  // Of one period's mean.
 
  private:
   static constexpr int kPeriods = 8;

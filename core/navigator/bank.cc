@@ -61,7 +61,10 @@ bool Bank::weigh() {
   const auto likelihood = [](const Hypothesis& hypothesis) { return hypothesis.ledger.log_likelihood; };
   const auto find_best = [&] { best_ = std::ranges::max_element(hypotheses_, {}, likelihood) - hypotheses_.begin(); };
   find_best();
-  for (Hypothesis& hypothesis : hypotheses_) hypothesis.filter.share_layout_if_same(front().filter);
+  for (Hypothesis& hypothesis : hypotheses_) {
+    hypothesis.filter.share_layout_if_same(front().filter);
+    if (hypothesis.raw_gnss && best().raw_gnss) hypothesis.raw_gnss->share_report_of(*best().raw_gnss);
+  }
 
   const Spread apart = spread();
   Filter& filter = best().filter;
@@ -81,8 +84,29 @@ bool Bank::weigh() {
   const double least = likelihood(best()) + std::log(kNegligibleWeight) / kTempering;
   const bool front_goes = likelihood(front()) < least;
   std::erase_if(hypotheses_, [&](const Hypothesis& hypothesis) { return likelihood(hypothesis) < least; });
+  hypotheses_.shrink_to_fit();
   find_best();
   return front_goes;
+}
+
+bool Bank::large() const {
+  constexpr int kManyStates = 32;
+  return !empty() && front().filter.size() >= kManyStates;
+}
+
+void Bank::pack_spares() {
+  if (!bulky()) return;
+  for (std::size_t i = 1; i < hypotheses_.size(); ++i) {
+    if (i != best_) hypotheses_[i].filter.pack();
+  }
+}
+
+void Bank::pack() {
+  for (Hypothesis& hypothesis : hypotheses_) hypothesis.filter.pack();
+}
+
+void Bank::unpack() {
+  for (Hypothesis& hypothesis : hypotheses_) hypothesis.filter.unpack();
 }
 
 void Bank::check_stored(StoredCheck& check) const {

@@ -29,6 +29,15 @@ class Bank {
   // Drops unlikely hypotheses, and all but the best once they agree. Returns whether the front one went.
   bool weigh();
 
+  [[nodiscard]] std::size_t size() const { return hypotheses_.size(); }
+  // Whether each filter has many states, as with raw GNSS. Several such would take most of a session's memory.
+  [[nodiscard]] bool large() const;
+  [[nodiscard]] bool bulky() const { return searching() && large(); }
+  // Packs the filters of a bulky bank but for the best and the front one. Until `unpack`, those can only be advanced.
+  void pack_spares();
+  void pack();
+  void unpack();
+
   // What the other hypotheses add to the best one's covariance.
   struct Spread {
     Mat3 position_ecef_m2 = Mat3::Zero();

@@ -12,8 +12,10 @@
 namespace navd {
 namespace {
 
-// Constraints apply, and the covariance catches up, this often.
+// The IMU's shake and quiet are judged over a tick. At every second one, constraints apply and the covariance catches
+// up.
 constexpr TimeNs kTickNs = kSecondNs / 10;
+constexpr TimeNs kCatchUpNs = 2 * kTickNs;
 constexpr std::size_t kResetsKept = 8;
 
 // The heading error that the gyro bias leaves when north is found from the Earth's rotation.
@@ -28,7 +30,7 @@ Estimator::Estimator(const Config& config)
       platform_R_imu_(matrix_from_rpy(config.imu_mounting_rpy_rad)),
       initial_(config.initial),
       idle_celestial_(config.celestial) {
-  if (config.gimbal) gimbal_.emplace(*config.gimbal, platform_R_imu_);
+  if (config.gimbal) gimbal_.ensure(*config.gimbal, platform_R_imu_);
 }
 
 std::optional<MountPose> Estimator::mount() const {
@@ -62,11 +64,18 @@ void Estimator::propagate(Hypothesis& hypothesis, const MountPose& pose) {
   hypothesis.filter.propagate();
 }
 
+// For doubt that arises now. Added to a covariance that lags, it would count for the time between as well.
+void Estimator::propagate_all() {
+  bank_.unpack();
+  for (Hypothesis& hypothesis : bank_) propagate(hypothesis, *mount());
+}
+
 template <typename Act>
 void Estimator::fuse_each(const Act& act) {
   const Fusion::Listener listener = [this](Source source, const Measurement& fused) {
     window_.add_measurement(source, fused);
   };
+  bank_.unpack();
   for (Hypothesis& hypothesis : bank_) {
     const Instant now = instant(hypothesis);
     propagate(hypothesis, now.mount);
@@ -133,6 +142,7 @@ void Estimator::apply(const Observation& observation) {
     return;
   }
   fuse_each([&](Hypothesis& hypothesis, Fusion& fusion) { hypothesis.apply(*config_, observation.reading, fusion); });
+  pack_spare_filters();
 }
 
 Seed Estimator::seed_of(const Reading& reading, const MountPose& pose) {
@@ -148,7 +158,7 @@ Seed Estimator::seed_of(const Reading& reading, const MountPose& pose) {
 }
 
 void Estimator::apply_angles(const GimbalAngles& angles) {
-  if (!gimbal_) gimbal_.emplace(GimbalSettings(), platform_R_imu_);
+  gimbal_.ensure(GimbalSettings(), platform_R_imu_);
   gimbal_->add(angles);
   if (bank_.empty()) idle_ledger_.sources[Source::kGimbal].record(time_ns_, Fate::kFused);
   for (Hypothesis& hypothesis : bank_) hypothesis.ledger.sources[Source::kGimbal].record(time_ns_, Fate::kFused);
@@ -199,12 +209,19 @@ void Estimator::tick() {
   next_tick_ns_ = (time_ns_ / kTickNs + 1) * kTickNs;
   vibration_.close_period();
   quiet_.close_period();
-  if (bank_.empty()) return;
+  if (bank_.empty() || time_ns_ < next_catch_up_ns_) return;
+  next_catch_up_ns_ = (time_ns_ / kCatchUpNs + 1) * kCatchUpNs;
+  bank_.unpack();
+  catch_up();
+  pack_spare_filters();
+}
+
+void Estimator::catch_up() {
   allow_for_vibration();
   if (config_->platform == Platform::kLand) constrain();
   if (!bank_.empty() && bank_.best().hold && time_ns_ >= next_hold_ns_) hold_position();
   for (Hypothesis& hypothesis : bank_) {
-    if (hypothesis.filter.pending_motion().dt_s > to_seconds(kTickNs) / 2) propagate(hypothesis, *mount());
+    if (hypothesis.filter.pending_motion().dt_s > to_seconds(kCatchUpNs) / 2) propagate(hypothesis, *mount());
   }
   if (bank_.empty()) return;
 
@@ -276,6 +293,7 @@ void Estimator::allow_for_gap(const ImuStep& step) {
   const double half_s2 = square(step.dt_s) / 2;
   const double angle_rad = (step.rate_slope_rad_s2.norm() + kUnseenRadS2) * half_s2;
   const double velocity_m_s = (step.force_slope_m_s3.norm() + kUnseenMS3) * half_s2;
+  propagate_all();
   for (Hypothesis& hypothesis : bank_) {
     hypothesis.filter.add_covariance(kAttitudeState, Mat3::Identity() * square(angle_rad));
     hypothesis.filter.add_covariance(kVelocityState, Mat3::Identity() * square(velocity_m_s));
@@ -284,6 +302,7 @@ void Estimator::allow_for_gap(const ImuStep& step) {
 
 void Estimator::allow_for_clipping(const TimedStep& step) {
   bool attitude_holds = true;
+  propagate_all();
   for (Hypothesis& hypothesis : bank_) attitude_holds &= widen_for_clipping(step.clipping, step.imu, hypothesis.filter);
   if (!attitude_holds) restart("the gyros clipped for so long that the attitude is lost");
 }
@@ -322,14 +341,14 @@ void Estimator::restart(const std::string& reason) {
   }
   stop();
   quiet_ = {};
-  next_tick_ns_ = next_hold_ns_ = 0;
+  next_tick_ns_ = next_catch_up_ns_ = next_hold_ns_ = 0;
   announce({time_ns_, "aligning again: " + reason});
 }
 
 void Estimator::begin(TimeNs time_ns) {
   time_ns_ = time_ns;
   idle_ledger_.sources.trust_all();
-  if (gimbal_) gimbal_.emplace(config_->gimbal.value_or(GimbalSettings()), platform_R_imu_);
+  if (gimbal_) *gimbal_ = GimbalMount(config_->gimbal.value_or(GimbalSettings()), platform_R_imu_);
 }
 
 void Estimator::check_stored(StoredCheck& check) const {

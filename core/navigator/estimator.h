@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/boxed.h"
 #include "core/base/stored.h"
 #include "core/gimbal/mount.h"
 #include "core/inertial/vibration.h"
@@ -38,8 +39,8 @@ class Estimator {
   void record();
 
   // A packed estimator takes less memory, and may only be copied, stored, unpacked or asked for its time.
-  void pack();
-  void unpack();
+  void pack() { bank_.pack(); }
+  void unpack() { bank_.unpack(); }
   [[nodiscard]] bool packed() const;
 
   [[nodiscard]] const Config& config() const { return *config_; }
@@ -62,7 +63,10 @@ class Estimator {
   [[nodiscard]] bool resting() const;
   [[nodiscard]] bool is_watched(const Hypothesis& hypothesis) const;
   void propagate(Hypothesis& hypothesis, const MountPose& pose);
+  void propagate_all();
+  void pack_spare_filters();
   void tick();
+  void catch_up();
   void constrain();
   void hold_position();
   void allow_for_vibration();
@@ -82,9 +86,10 @@ class Estimator {
   const Config* config_;
   TimeNs time_ns_ = 0;
   TimeNs next_tick_ns_ = 0;
+  TimeNs next_catch_up_ns_ = 0;
   Vec3 raw_rate_rad_s_ = Vec3::Zero();
   Mat3 platform_R_imu_;
-  std::optional<GimbalMount> gimbal_;
+  Boxed<GimbalMount> gimbal_;
   VibrationMeter vibration_;
   QuietDetector quiet_;
 
@@ -107,9 +112,9 @@ class Estimator {
   Trail idle_trail_;  // While there is no filter.
   TimeNs recorded_slot_ = -1;
 
-  NAVD_STORED(time_ns_, next_tick_ns_, raw_rate_rad_s_, gimbal_, vibration_, quiet_, initial_, height_m_, starter_,
-              bank_, window_, idle_ledger_, idle_celestial_, next_hold_ns_, hold_end_ns_, gyrocompassing_, reset_count_,
-              last_resets_);
+  NAVD_STORED(time_ns_, next_tick_ns_, next_catch_up_ns_, raw_rate_rad_s_, gimbal_, vibration_, quiet_, initial_,
+              height_m_, starter_, bank_, window_, idle_ledger_, idle_celestial_, next_hold_ns_, hold_end_ns_,
+              gyrocompassing_, reset_count_, last_resets_);
   NAVD_NOT_STORED(config_, platform_R_imu_, track_, idle_trail_, recorded_slot_);
   void check_stored(StoredCheck& check) const;
 };

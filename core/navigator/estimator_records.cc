@@ -1,6 +1,4 @@
 // How an estimator is kept: on a track for the backward pass, and packed as a snapshot.
-#include <algorithm>
-
 #include "core/navigator/estimator.h"
 #include "core/navigator/track.h"
 
@@ -22,16 +20,13 @@ void Estimator::record() {
   track_->end = (bank_.empty() ? idle_trail_ : bank_.best().filter.trail()).last();
 }
 
-void Estimator::pack() {
-  for (Hypothesis& hypothesis : bank_) hypothesis.filter.pack();
-}
-
-void Estimator::unpack() {
-  for (Hypothesis& hypothesis : bank_) hypothesis.filter.unpack();
+// A backward pass reads each filter's covariance at each row.
+void Estimator::pack_spare_filters() {
+  if (track_ == nullptr) bank_.pack_spares();
 }
 
 bool Estimator::packed() const {
-  return std::ranges::any_of(bank_, [](const Hypothesis& hypothesis) { return hypothesis.filter.packed(); });
+  return !bank_.empty() && (bank_.front().filter.packed() || bank_.best().filter.packed());
 }
 
 }  // namespace navd

@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <utility>
+
+#include "core/base/growth.h"
 
 namespace navd {
 namespace {
@@ -14,18 +17,12 @@ constexpr std::size_t kMostWaiting = 2000;
 constexpr std::int64_t kMostNearby = 1000;
 constexpr TimeNs kNearbyNs = kSecondNs / 20;
 // Snapshots are no closer than this, however short the window is.
-constexpr TimeNs kSnapshotSpacingNs = kSecondNs;
+constexpr TimeNs kSnapshotSpacingNs = kSecondNs / 2;
 // In steps run again.
 constexpr std::int64_t kReplayCreditPerStep = 200;
 constexpr std::int64_t kMostReplayCredit = 50'000;
 constexpr std::int64_t kObservationCost = 5;
 constexpr std::int64_t kRewindCost = 10;
-
-// A bank of filters with raw GNSS's states would take most of a session's memory for each snapshot.
-bool is_bulky(const Estimator& estimator) {
-  constexpr int kManyStates = 32;
-  return estimator.bank().searching() && estimator.bank().front().filter.size() >= kManyStates;
-}
 
 std::int64_t measurements_in(const Observation& observation) {
   const auto* epoch = std::get_if<SharedEpoch>(&observation.reading);
@@ -60,8 +57,9 @@ struct Timeline::Reader {
     estimator.record();
   }
 
-  void run(const TimedStep& step) const {
+  void run(const KeptStep& kept) const {
     const TimeNs start_ns = estimator.time_ns();
+    const TimedStep step = kept.from(start_ns);
     estimator.open(step);
     TimeNs now_ns = start_ns;
     while (now_ns < step.end_ns) {
@@ -107,7 +105,8 @@ void Timeline::begin(TimeNs time_ns) {
 void Timeline::stop(const std::string& reason) {
   estimator_.restart(reason);
   running_ = false;
-  older_ = newer_ = recent_ = std::nullopt;
+  older_ = newer_ = recent_ = {};
+  forecast_ = {};
   steps_.clear();
   observations_.erase(observations_.begin(), observations_.begin() + static_cast<std::ptrdiff_t>(applied_));
   applied_ = 0;
@@ -123,16 +122,30 @@ void Timeline::drop_waiting_before(TimeNs time_ns) {
 
 void Timeline::add(const TimedStep& step) {
   move_snapshots_on(step.end_ns);
-  // Doubling would leave up to half of a session's largest buffer unused.
-  if (steps_.size() == steps_.capacity()) steps_.reserve(steps_.size() * 9 / 8 + 16);
-  steps_.push_back(step);
+  prepare_for_late_data(step.end_ns);
+  reserve_one_more(steps_);
+  steps_.push_back(KeptStep::of(step));
   replay_credit_ = std::min(replay_credit_ + kReplayCreditPerStep, kMostReplayCredit);
-  Reader{estimator_, observations_, applied_}.run(step);
+  Reader{estimator_, observations_, applied_}.run(steps_.back());
 }
 
 void Timeline::take_snapshot(Snapshot& snapshot) const {
-  snapshot = estimator_;
-  if (estimator_.bank().searching()) snapshot->pack();
+  // Assigning spares the allocations, but would hold on to the room of a larger bank.
+  if (snapshot && snapshot->bank().size() == estimator_.bank().size()) {
+    *snapshot = estimator_;
+  } else {
+    snapshot = {};
+    snapshot.ensure(estimator_);
+  }
+  if (estimator_.bank().searching() || estimator_.bank().large()) snapshot->pack();
+}
+
+// A bank gets none: its snapshots are large, and its search is short.
+void Timeline::prepare_for_late_data(TimeNs next_ns) {
+  const TimeNs now_ns = estimator_.time_ns();
+  if (forecast_.falls_in(now_ns, next_ns) && now_ns != begun_ns_ && !estimator_.bank().searching()) {
+    take_snapshot(recent_);
+  }
 }
 
 std::size_t Timeline::applied_by(const Estimator& snapshot) const {
@@ -142,10 +155,10 @@ std::size_t Timeline::applied_by(const Estimator& snapshot) const {
 
 void Timeline::move_snapshots_on(TimeNs next_ns) {
   if (estimator_.time_ns() == begun_ns_) return;
-  if (is_bulky(estimator_)) {
-    newer_.reset();
-    recent_.reset();
-    if (older_->time_ns() < next_ns - window_ns_ - kSnapshotSpacingNs / 2) move_only_snapshot_to(next_ns - window_ns_);
+  if (estimator_.bank().bulky()) {
+    newer_ = {};
+    recent_ = {};
+    if (older_->time_ns() < next_ns - window_ns_ - kSnapshotSpacingNs) move_only_snapshot_to(next_ns - window_ns_);
     return;
   }
   const TimeNs last_ns = (newer_ ? newer_ : older_)->time_ns();
@@ -170,11 +183,11 @@ void Timeline::move_only_snapshot_to(TimeNs time_ns) {
 }
 
 void Timeline::forget_until(TimeNs time_ns) {
-  steps_.erase(steps_.begin(), std::ranges::upper_bound(steps_, time_ns, {}, &TimedStep::end_ns));
+  steps_.erase(steps_.begin(), std::ranges::upper_bound(steps_, time_ns, {}, &KeptStep::end_ns));
   const auto first_kept = std::ranges::upper_bound(observations_, time_ns, {}, &Observation::time_ns);
   applied_ -= first_kept - observations_.begin();
   observations_.erase(observations_.begin(), first_kept);
-  if (recent_ && recent_->time_ns() <= time_ns) recent_.reset();
+  if (recent_ && recent_->time_ns() <= time_ns) recent_ = {};
 }
 
 std::optional<Timeline::Refusal> Timeline::add(Observation observation) {
@@ -209,10 +222,11 @@ std::optional<Timeline::Refusal> Timeline::add(Observation observation) {
                    fmt::format("late measurements have used up the limit of {} replayed steps for each IMU step",
                                kReplayCreditPerStep)};
   }
+  if (running_) forecast_.add(observation, rewinds, estimator_.time_ns() - window_ns_);
   observations_.insert(same_kind.end(), std::move(observation));
   if (!running_ || behind_ns < 0) return std::nullopt;
 
-  if (recent_ && recent_->time_ns() >= time_ns) recent_.reset();
+  if (recent_ && recent_->time_ns() >= time_ns) recent_ = {};
   if (rewinds) {
     replay_for(time_ns);
   } else {
@@ -233,16 +247,11 @@ void Timeline::replay_for(TimeNs late_ns) {
   const Reader reader{estimator_, observations_, applied_};
   reader.catch_up();
 
-  bool passed = false;
-  for (auto step = std::ranges::upper_bound(steps_, from_ns, {}, &TimedStep::end_ns); step != steps_.end(); ++step) {
+  for (auto step = std::ranges::upper_bound(steps_, from_ns, {}, &KeptStep::end_ns); step != steps_.end(); ++step) {
+    prepare_for_late_data(step->end_ns);
     reader.run(*step);
     --replay_credit_;
     if (newer_ && newer_->time_ns() == step->end_ns) take_snapshot(newer_);
-    if (!passed && step->end_ns >= late_ns) {
-      passed = true;
-      // A bank's snapshots are large, and its search is short.
-      if (!estimator_.bank().searching()) take_snapshot(recent_);
-    }
   }
   replay_credit_ -= kRewindCost;
   for (std::size_t i = applied_before; i < applied_; ++i) {
@@ -251,9 +260,9 @@ void Timeline::replay_for(TimeNs late_ns) {
 }
 
 void Timeline::check_stored(StoredCheck& check) const {
-  if (!check.require(
-          std::ranges::is_sorted(observations_, {}, order_of) && std::ranges::is_sorted(steps_, {}, &TimedStep::end_ns),
-          "its input is out of order")) {
+  if (!check.require(std::ranges::is_sorted(observations_, {}, order_of) &&
+                         std::ranges::adjacent_find(steps_, std::greater_equal(), &KeptStep::end_ns) == steps_.end(),
+                     "its input is out of order")) {
     return;
   }
   const TimeNs now_ns = estimator_.time_ns();
@@ -261,7 +270,7 @@ void Timeline::check_stored(StoredCheck& check) const {
   check.require(std::cmp_equal(applied_, running_ ? due : 0), "it has applied other observations than those due");
   check.require(!estimator_.packed(), "its filter is packed like a snapshot");
   check.require(replay_credit_ <= kMostReplayCredit, "it has too much credit for replays");
-  check.require(running_ == older_.has_value(), "its first snapshot is missing");
+  check.require(running_ == static_cast<bool>(older_), "its first snapshot is missing");
   check.require(steps_.empty() || steps_.back().end_ns == now_ns, "its steps don't end at its time");
   for (const Snapshot* snapshot : {&older_, &newer_, &recent_}) {
     check.require(!*snapshot || (running_ && (*snapshot)->time_ns() <= now_ns), "a snapshot is from the future");

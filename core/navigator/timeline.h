@@ -6,8 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "core/base/boxed.h"
 #include "core/base/stored.h"
 #include "core/navigator/estimator.h"
+#include "core/navigator/kept_step.h"
+#include "core/navigator/late_forecast.h"
 
 namespace navd {
 
@@ -35,13 +38,14 @@ class Timeline {
 
  private:
   // Has seen every step and observation up to its time, and none after.
-  using Snapshot = std::optional<Estimator>;
+  using Snapshot = Boxed<Estimator>;
 
   // An estimator on its way through the input.
   struct Reader;
 
   [[nodiscard]] std::size_t applied_by(const Estimator& snapshot) const;
   void take_snapshot(Snapshot& snapshot) const;
+  void prepare_for_late_data(TimeNs next_ns);
   void move_only_snapshot_to(TimeNs time_ns);
   void forget_until(TimeNs time_ns);
   void replay_for(TimeNs late_ns);
@@ -53,15 +57,16 @@ class Timeline {
   bool running_ = false;
   TimeNs begun_ns_ = 0;
   Estimator estimator_;
-  Snapshot older_;                // From before the window.
-  Snapshot newer_;                // Becomes the older one when it leaves the window.
-  Snapshot recent_;               // From just after the last late observation, since the next is likely to follow it.
-  std::vector<TimedStep> steps_;  // Since the older snapshot.
+  Snapshot older_;   // From before the window.
+  Snapshot newer_;   // Becomes the older one when it leaves the window.
+  Snapshot recent_;  // From just before the forecast.
+  LateForecast forecast_;
+  std::vector<KeptStep> steps_;            // Since the older snapshot.
   std::vector<Observation> observations_;  // Sorted, since the older snapshot.
   std::size_t applied_ = 0;                // The observations from here on wait for the IMU.
   std::int64_t replay_credit_;             // IMU steps pay for replays, which bounds the work that late input causes.
 
-  NAVD_STORED(running_, begun_ns_, estimator_, older_, newer_, recent_, steps_, observations_, applied_,
+  NAVD_STORED(running_, begun_ns_, estimator_, older_, newer_, recent_, forecast_, steps_, observations_, applied_,
               replay_credit_);
   NAVD_NOT_STORED(dropped_, window_ns_);
   void check_stored(StoredCheck& check) const;

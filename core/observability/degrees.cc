@@ -31,10 +31,13 @@ Motion half_of(Motion motion) {
 CovarianceAnalysis::CovarianceAnalysis(std::shared_ptr<const StateLayout> layout, const NavPriors& priors,
                                        const Vec3& position_ecef_m)
     : priors_(priors),
-      filter_(std::move(layout), NavState{position_ecef_m}, prior_covariance(priors, position_ecef_m)) {}
+      filter_(std::move(layout), NavState{position_ecef_m}, prior_covariance(priors, position_ecef_m)) {
+  filter_.pack();
+}
 
 void CovarianceAnalysis::add(const Step& step) {
   const Motion half = half_of(step.motion);
+  filter_.unpack();
   filter_.propagate(half);
   for (const Step::MeanRow& row : step.rows()) {
     Measurement measurement(1);
@@ -45,10 +48,13 @@ void CovarianceAnalysis::add(const Step& step) {
     filter_.update(measurement);
   }
   filter_.propagate(half);
+  filter_.pack();
 }
 
 std::vector<double> CovarianceAnalysis::degrees() const {
-  std::vector<double> degrees = sigmas_of(filter_);
+  Filter whole = filter_;
+  whole.unpack();
+  std::vector<double> degrees = sigmas_of(whole);
   for (int state = 0; state < filter_.size(); ++state) {
     const double prior = priors_.sigma(filter_.layout(), state);
     degrees[state] = degrees[state] < prior ? 1 - degrees[state] / prior : 0;

@@ -21,7 +21,7 @@ class CovarianceAnalysis {
 
  private:
   NavPriors priors_;
-  Filter filter_;
+  Filter filter_;  // Packed between calls.
 };
 
 }  // namespace navd

@@ -26,7 +26,7 @@ Step LegSite::step_of(const Leg& leg) const {
 void LegSite::add_master_velocity(const Leg& leg, int lever_state, double information, Step& step) const {
   const Mat3 ecef_R_body = step.motion.attitude_s * body_R_imu_.transpose() / step.motion.dt_s;
   const Mat3 per_lever = -ecef_R_body * skew(leg.rate_body_rad_s);
-  for (int axis = 0; axis < 3; ++axis) {
+  for (std::int16_t axis = 0; axis < 3; ++axis) {
     Row row;
     row.add(kVelocityState + axis, 1);
     if (lever_state != kNoState) row.add(lever_state, per_lever.row(axis).transpose());

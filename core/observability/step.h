@@ -17,8 +17,8 @@ namespace navd {
 // Tells one row of H from the others over time.
 struct RowKey {
   Source source = Source::kImu;
-  int channel = 0;
-  int index = 0;
+  std::int16_t channel = 0;  // The low bits are enough to tell satellites and stars apart.
+  std::int16_t index = 0;
 
   bool operator==(const RowKey&) const = default;
 
@@ -30,12 +30,16 @@ class Step {
  public:
   using Terms = absl::InlinedVector<Row::Term, Row::kMaxTerms>;
   struct MeanRow {
-    RowKey key;
+    [[nodiscard]] RowKey key() const { return {static_cast<Source>(source), channel, index}; }
+
+    std::uint8_t source = 0;  // The key is spelt out, as that makes a row a third smaller.
+    std::uint8_t index = 0;
+    std::int16_t channel = 0;
     std::uint16_t first_term = 0;
     std::uint16_t term_count = 0;
     double information = 0;  // The sum of 1 / variance.
 
-    NAVD_STORED(key, first_term, term_count, information);
+    NAVD_STORED(source, index, channel, first_term, term_count, information);
   };
 
   Motion motion;
@@ -69,30 +73,32 @@ class StepBuilder {
   void add_measurement(Source source, const Measurement& measurement);
 
   [[nodiscard]] double span_s() const { return motion_.dt_s; }
-  [[nodiscard]] bool fits(int states) const { return width_ <= states; }
+  [[nodiscard]] bool fits(int states) const;
   [[nodiscard]] Step step() const;
   void clear();
 
  private:
   struct Sum {
     RowKey key;
+    std::uint32_t end_term = 0;  // Its terms follow those of the sum before.
     double information = 0;
     Vec3 turn = Vec3::Zero();  // What the velocity terms see of an attitude error at the start of the step.
 
-    NAVD_STORED(key, information, turn);
+    NAVD_STORED(key, end_term, information, turn);
   };
 
   std::size_t find_or_add(const RowKey& key);
   void add_terms(std::size_t sum, double factor, const Row& row);
-  void widen(int width);
+  std::size_t find_or_add_term(std::size_t sum, int state);
+  [[nodiscard]] std::size_t first_term(std::size_t sum) const { return sum == 0 ? 0 : sums_[sum - 1].end_term; }
 
   Motion motion_;
   Mat3 body_R_imu_ = Mat3::Identity();
   std::vector<Sum> sums_;
-  std::vector<double> weights_;  // `width_` for each sum, weighted by information.
-  int width_ = kNavStates;
+  std::vector<std::uint8_t> states_;  // With the weights, the terms of all sums.
+  std::vector<double> weights_;       // Weighted by information.
 
-  NAVD_STORED(motion_, body_R_imu_, sums_, weights_, width_);
+  NAVD_STORED(motion_, body_R_imu_, sums_, states_, weights_);
   void check_stored(StoredCheck& check) const;
 };
 

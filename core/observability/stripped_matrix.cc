@@ -88,8 +88,8 @@ StrippedMatrix::StrippedMatrix(std::shared_ptr<const StateLayout> layout, const 
     plain_names_.push_back(plain_name(*layout_, state));
   }
   const int size = static_cast<int>(states_.size());
-  minus_gram_.setZero(size, in_whole_lanes(size));
-  older_minus_gram_ = minus_gram_;
+  gram_.setZero(size * (size + 1) / 2);
+  older_gram_ = gram_;
 }
 
 Rows StrippedMatrix::rows_of(const Step& step) const {
@@ -105,7 +105,8 @@ Rows StrippedMatrix::rows_of(const Step& step) const {
   }
   const Mat3 ned_R_ecef = local_frame_at(step.motion.position_ecef_m).ecef_R_ned.transpose();
 
-  Rows rows = Rows::Zero(static_cast<int>(step.rows().size()) * kOrders, minus_gram_.cols());
+  Rows rows =
+      Rows::Zero(static_cast<int>(step.rows().size()) * kOrders, in_whole_lanes(static_cast<int>(states_.size())));
   Rows derivatives(kOrders, stride);
   int filled = 0;
   for (const Step::MeanRow& row : step.rows()) {
@@ -132,14 +133,24 @@ Rows StrippedMatrix::rows_of(const Step& step) const {
 void StrippedMatrix::add(const Step& step) {
   if (step.rows().empty()) return;
   const Rows rows = rows_of(step);
-  subtract_outer_products(rows.data(), static_cast<int>(rows.rows()), static_cast<int>(minus_gram_.rows()),
-                          static_cast<int>(minus_gram_.cols()), minus_gram_.data());
+  const int size = static_cast<int>(states_.size());
+  Rows minus_gram = Rows::Zero(size, rows.cols());
+  subtract_outer_products(rows.data(), static_cast<int>(rows.rows()), size, static_cast<int>(rows.cols()),
+                          minus_gram.data());
+  for (int row = 0, next = 0; row < size; ++row) {
+    for (int column = 0; column <= row; ++column) gram_[next++] -= minus_gram(row, column);
+  }
 }
 
-void StrippedMatrix::split() { older_minus_gram_.swap(minus_gram_); }
+void StrippedMatrix::split() { older_gram_.swap(gram_); }
 
 std::vector<UnseenCombination> StrippedMatrix::unseen() const {
-  return find_unseen(-older_minus_gram_ - minus_gram_, kRankTolerance, {states_, priors_, plain_names_});
+  const int size = static_cast<int>(states_.size());
+  Rows gram = Rows::Zero(size, in_whole_lanes(size));
+  for (int i = 0, next = 0; i < size; ++i) {
+    for (int j = 0; j <= i; ++j, ++next) gram(i, j) = gram(j, i) = older_gram_[next] + gram_[next];
+  }
+  return find_unseen(std::move(gram), kRankTolerance, {states_, priors_, plain_names_});
 }
 
 }  // namespace navd

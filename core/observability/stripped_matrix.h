@@ -30,7 +30,7 @@ class StrippedMatrix {
 
   // The steps so far become the older part, which can be dropped later. There mustn't be one yet.
   void split();
-  void drop_older() { older_minus_gram_.setZero(); }
+  void drop_older() { older_gram_.setZero(); }
 
   // One for each column that the rank falls short by. Terms name columns.
   [[nodiscard]] std::vector<UnseenCombination> unseen() const;
@@ -40,8 +40,8 @@ class StrippedMatrix {
   std::vector<int> states_;
   std::vector<double> priors_;
   std::vector<std::string> plain_names_;
-  Rows minus_gram_;  // -A'A, which is all that needs keeping of A. The filter's kernel subtracts.
-  Rows older_minus_gram_;
+  Eigen::VectorXd gram_;  // The lower triangle of A'A, row by row. That is all that needs keeping of A.
+  Eigen::VectorXd older_gram_;
 };
 
 }  // namespace navd

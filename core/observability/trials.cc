@@ -67,14 +67,14 @@ const std::vector<Candidate>& candidates_for(Platform platform) {
 
 std::bitset<kSourceCount> sources_in(const Step& step) {
   std::bitset<kSourceCount> sources;
-  for (const Step::MeanRow& row : step.rows()) sources.set(static_cast<std::size_t>(row.key.source));
+  for (const Step::MeanRow& row : step.rows()) sources.set(row.source);
   return sources;
 }
 
 // The newest row under each key, and how fast that key brings information.
 struct SensorRow {
   RowKey key;
-  Step::Terms terms;
+  std::vector<Row::Term> terms;
   double information_per_s = 0;
 };
 
@@ -84,10 +84,12 @@ std::vector<SensorRow> sensor_rows(std::span<const SharedStep> basis) {
   std::vector<SensorRow> rows;
   for (const SharedStep& step : basis) {
     for (const Step::MeanRow& row : step->rows()) {
-      auto found = std::ranges::find(rows, row.key, &SensorRow::key);
-      if (found == rows.end()) found = rows.insert(found, {row.key});
-      found->terms = step->terms(row);
-      found->information_per_s += row.information / span_s;
+      const auto found = std::ranges::find(rows, row.key(), &SensorRow::key);
+      SensorRow& newest = found == rows.end() ? rows.emplace_back() : *found;
+      const Step::Terms terms = step->terms(row);
+      newest.key = row.key();
+      newest.terms.assign(terms.begin(), terms.end());
+      newest.information_per_s += row.information / span_s;
     }
   }
   return rows;

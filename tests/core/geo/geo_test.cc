@@ -76,5 +76,19 @@ TEST(Statistics, QuantilesMatchTables) {
   EXPECT_NEAR(chi_square_quantile(0.99, 100), 70.065, 1e-3);
 }
 
+TEST(Earth, TheLocalFrameAgreesWithGeographicLibAtAnyPlaceAndHeight) {
+  for (const double lat_deg : {-90.0, -89.9999, -45.0, 0.0, 1e-7, 23.0, 67.0, 89.99999, 90.0}) {
+    for (const double height_m : {-3e6, -6e5, -400.0, 0.0, 1e4, 4e5, 6e6, 3.6e7}) {
+      const Vec3 position_ecef_m = ecef_from_geodetic({lat_deg * kDegree, lat_deg / 30, height_m});
+      const Geodetic place = geodetic_from_ecef(position_ecef_m);
+      const LocalFrame local = local_frame_at(position_ecef_m);
+      EXPECT_NEAR(local.place.lat_rad, place.lat_rad, 1e-14) << lat_deg << " " << height_m;
+      EXPECT_NEAR(local.place.height_m, place.height_m, 1e-7) << lat_deg << " " << height_m;
+      EXPECT_NEAR(local.place.lon_rad, place.lon_rad, 1e-14);
+      EXPECT_LT((local.ecef_R_ned - ecef_R_ned_at(place)).norm(), 1e-13);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace navd

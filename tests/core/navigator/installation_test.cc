@@ -33,7 +33,7 @@ TEST(Installation, ACarsMountingIsEstimatedOrElseNamed) {
   near.run_to_end();
   EXPECT_NEAR(calibration(near, "wheel_yaw").value / kDegree, 8, 0.5);
   EXPECT_NEAR(calibration(near, "wheel_pitch").value / kDegree, 4, 0.5);
-  EXPECT_GT(near.status(Source::kNoSideslip).count(Fate::kFused), 900);
+  EXPECT_GT(near.status(Source::kNoSideslip).count(Fate::kFused), 450);
   EXPECT_EQ(finding(near, "imu_mounting"), "");
 
   scenario.installation.body_rpy_rad = {0, 0, -kPi / 2};

@@ -22,7 +22,7 @@ TEST(Alignment, GoesThroughItsStagesAndWithholdsWhatIsUnknown) {
   trial.run_until(10);
   EXPECT_EQ(trial.navigator.solution().stage, Stage::kFindingHeading);
   EXPECT_FALSE(trial.navigator.solution().heading_known);
-  EXPECT_GT(trial.status(Source::kZeroVelocity).count(Fate::kFused), 50);
+  EXPECT_GT(trial.status(Source::kZeroVelocity).count(Fate::kFused), 25);
   trial.run_until(20);
   EXPECT_EQ(trial.navigator.solution().stage, Stage::kNavigating);
   EXPECT_LT(trial.errors().attitude_ned_rad.norm(), 5 * kDegree);

@@ -1,6 +1,7 @@
 // Late, repeated and wrongly stamped input.
 #include <gmock/gmock.h>
 
+#include "core/navigator/late_forecast.h"
 #include "tests/core/navigator/checks.h"
 #include "tests/core/navigator/scenarios.h"
 
@@ -38,6 +39,22 @@ TEST(Timing, LateMeasurementsGiveTheSameBitsAsOnTime) {
       expect_same_bits(on_time, late);
     }
   }
+}
+
+TEST(Timing, TheNextLateStampIsForeseenThroughAnOutageAndForgottenInSilence) {
+  const auto at = [](double seconds) { return kDayNs + to_nanoseconds(seconds); };
+  LateForecast forecast;
+  const auto add = [&](const Reading& reading, double seconds, bool late) {
+    forecast.add({at(seconds), Source::kImu, reading}, late, at(seconds - 1));
+  };
+  for (const double seconds : {0.0, 0.5, 1.0, 9.0}) add(GnssFix(), seconds, true);
+  add(AltimeterReading(), 9.1, false);
+  add(AltimeterReading(), 9.2, false);
+  EXPECT_TRUE(forecast.falls_in(at(9.48), at(9.5)));
+  add(AltimeterReading(), 9.3, true);
+  EXPECT_TRUE(forecast.falls_in(at(9.39), at(9.4)));
+  for (const double seconds : {10.4, 10.5, 10.6}) add(AltimeterReading(), seconds, true);
+  EXPECT_TRUE(forecast.falls_in(at(10.69), at(10.7)));
 }
 
 TEST(Timing, TheWindowIsConfigurableAndOlderFixesAreCountedLate) {

@@ -176,7 +176,7 @@ TEST(Health, WheelsAloneDoNotFindNorthInATurn) {
   EXPECT_GT(degree_of(trial.navigator.health(), "attitude_d"), 0.9);
   trial.run_until(175);
   const Health health = trial.navigator.health();
-  ASSERT_GT(trial.status(Source::kNoSideslip).count(Fate::kFused), 1000);
+  ASSERT_GT(trial.status(Source::kNoSideslip).count(Fate::kFused), 500);
   EXPECT_LT(degree_of(health, "attitude_d"), 0.2);
   EXPECT_EQ(health.level, HealthLevel::kDegraded);
   EXPECT_NE(reason_with(health, "sensor_silent"), nullptr);
