@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
+#include <absl/strings/strip.h>
 #include <nats/nats.h>
 
 #include <atomic>
@@ -45,7 +46,7 @@ absl::Status set_nats_credentials(const std::string& path, natsOptions* options)
   if (path.empty()) return absl::OkStatus();
   std::ostringstream content;
   content << std::ifstream(path).rdbuf();
-  const std::string text(absl::StripAsciiWhitespace(content.str()));
+  const std::string text(absl::StripAsciiWhitespace(absl::StripPrefix(content.str(), "\xEF\xBB\xBF")));
   if (text.empty()) return invalid("--nats-credentials: {} is empty, or can't be read", path);
   const std::size_t colon = text.find(':');
   natsStatus status = NATS_OK;

@@ -49,6 +49,7 @@ TEST(NatsAccess, TakesTlsAndCredentialsAndNamesWhatIsWrong) {
   };
   const auto credentials = &ClusterOptions::credentials_file;
   EXPECT_THAT(refusal(credentials, folder.write("wrong", "navd:other")), HasSubstr("refused"));
+  EXPECT_EQ(refusal(credentials, folder.write("windows", "\xEF\xBB\xBFnavd:sesame\r\n")), "");
   EXPECT_THAT(refusal(credentials, ""), HasSubstr("needs credentials"));
   EXPECT_THAT(refusal(credentials, folder.path() / "absent"), HasSubstr("can't be read"));
   EXPECT_THAT(refusal(credentials, folder.write("two", "navd\nsesame\n")), HasSubstr("one line"));
