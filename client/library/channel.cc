@@ -124,6 +124,7 @@ absl::Status from_grpc(const grpc::Status& status, const Connection& connection)
   const auto code = static_cast<absl::StatusCode>(status.error_code());
   std::string message = status.error_message();
   if (code != absl::StatusCode::kUnavailable && code != absl::StatusCode::kDeadlineExceeded) return {code, message};
+  if (message.starts_with("storage: ")) return {code, message};  // navd was reached, and says this itself.
   if (message.starts_with("failed to connect")) {
     // gRPC wraps the system's own words in several layers, and says little of a handshake.
     message.erase(0, message.rfind(": ") + 2);

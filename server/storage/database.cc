@@ -47,6 +47,14 @@ bool holds_data(const std::filesystem::path& folder) {
   });
 }
 
+// Each opening begins a log, and RocksDB keeps them until a write succeeds. A full disk would collect two a second.
+void remove_empty_logs(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  for (const auto& file : std::filesystem::directory_iterator(folder, ignored)) {
+    if (file.path().extension() == ".log" && file.file_size(ignored) == 0) std::filesystem::remove(file, ignored);
+  }
+}
+
 rocksdb::DBOptions database_options(bool may_create) {
   rocksdb::DBOptions options;
   options.create_if_missing = may_create;
@@ -107,7 +115,9 @@ absl::Status Database::open() {
   const std::unique_lock lock(mutex_);
   close();
   rocksdb::DB* opened = nullptr;
-  const bool may_create = !std::exchange(tried_, true) && !holds_data(path_);
+  const bool again = std::exchange(tried_, true);
+  if (again) remove_empty_logs(path_);
+  const bool may_create = !again && !holds_data(path_);
   const bool mend = met_damage_.exchange(false);
   std::vector<rocksdb::ColumnFamilyDescriptor> tables = table_options();
   tables[static_cast<int>(Table::kCheckpoints)].options.disable_auto_compactions = mend;
@@ -167,7 +177,8 @@ absl::Status Database::reclaim(double share) {
   // What an idle vehicle still needs would otherwise keep whole old files alive.
   options.blob_garbage_collection_policy = rocksdb::BlobGarbageCollectionPolicy::kForce;
   options.blob_garbage_collection_age_cutoff = std::min(1.0, 1.5 * share);
-  return from_rocks(rocks_->CompactRange(options, handle(Table::kJournal), nullptr, nullptr));
+  const rocksdb::Status compacted = rocks_->CompactRange(options, handle(Table::kJournal), nullptr, nullptr);
+  return stopping_ ? absl::OkStatus() : from_rocks(compacted);
 }
 
 absl::Status Database::copy_to(const std::filesystem::path& path) {

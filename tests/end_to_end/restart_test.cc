@@ -224,7 +224,7 @@ TEST_F(Restart, AFullDiskStopsAcknowledgementsButNotStates) {
   EXPECT_TRUE(eventually([&] { return drone.states >= 68; }));
   EXPECT_EQ(drone.client->counts().acknowledged, acknowledged);
   EXPECT_EQ(navd->metric("navd_storage_healthy"), 0);
-  EXPECT_TRUE(absl::IsUnavailable(navd->fleet().reset("drone", "")));
+  EXPECT_THAT(navd->fleet().reset("drone", "").ToString(), ::testing::StartsWith("UNAVAILABLE: storage: "));
 
   ASSERT_EQ(prlimit(navd->pid(), RLIMIT_FSIZE, &limit, nullptr), 0);
   drone.sync_up_to(0.8);

@@ -1,5 +1,6 @@
 // The contract of a store, and what only the one on RocksDB does.
 #include "server/base/log.h"
+#include "server/storage/database.h"
 #include "server/storage/rocks_store.h"
 #include "tests/server/memory_store.h"
 #include "tests/server/store_suite.h"
@@ -187,6 +188,19 @@ TEST_F(RocksFolder, AnIncompleteCopyIsRefusedAndKept) {
     EXPECT_THAT(message_of(open_rocks_store(folder.path(), {}).status()), ::testing::HasSubstr("CURRENT"));
   }
   EXPECT_TRUE(files() == before);
+}
+
+TEST_F(RocksFolder, OpeningAgainAndAgainLeavesNoPileOfFiles) {
+  Database database(folder.path());
+  ASSERT_TRUE(database.open().ok());
+  ASSERT_TRUE(database.write({{Database::Change::Kind::kPut, Database::Table::kJournal, "key", "value"}}).ok());
+  const auto files_after = [&](int openings) {
+    for (int i = 0; i < openings; ++i) EXPECT_EQ(message_of(database.open()), "");
+    return files().size();
+  };
+  const std::size_t at_first = files_after(2);
+  EXPECT_LE(files_after(4), at_first);
+  EXPECT_EQ(database.get(Database::Table::kJournal, "key").value(), "value");
 }
 
 TEST_F(RocksFolder, WarnsOfADiskThatWouldFillBeforeRetentionSetsIn) {
