@@ -10,7 +10,8 @@ get /src/build/navd_*.deb
 echo "The main job, with the service's user and settings, and only the packages that navd depends on"
 setpriv --reuid navd --regid navd --clear-groups \
   navd --config /etc/navd/navd.yaml --listen 127.0.0.1:0 --http 127.0.0.1:0 2>log &
-trap 'kill $!; wait' EXIT
+navd=$!
+trap 'kill "$navd"; wait' EXIT
 timeout 60 sh -c 'until grep -q event=listening log; do sleep 0.2; done' || { cat log && false; }
 server=$(sed -n 's/.*event=listening.* grpc=\([0-9.:]*\).*/\1/p' log)
 navctl simulate car --out drive
