@@ -1,6 +1,7 @@
 #include "client/report/noise_fit.h"
 
 #include <algorithm>
+#include <span>
 
 #include "client/formats/numbers.h"
 #include "client/formats/yaml.h"
