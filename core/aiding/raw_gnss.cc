@@ -168,6 +168,12 @@ void RawGnssAid::purge_leak(const Ranges& ranges, Fusion& fusion) {
   leaked_.reset();
 }
 
+// Tracking loops and multipath hold a Doppler error for about a second. Taken as white, faster epochs would make the
+// filter follow integrated Doppler, and drift with it, against the pseudoranges.
+double RawGnssAid::doppler_widening(TimeNs time_ns) const {
+  return report_ ? 1 / std::clamp(to_seconds(time_ns - report_->time_ns), 0.01, 1.0) : 1;
+}
+
 // True unless half of them are gated.
 bool RawGnssAid::fuse_range_rates(const PreparedEpoch& epoch, const Antenna& antenna, const Ranges& ranges,
                                   Fusion& fusion) const {
@@ -184,14 +190,12 @@ bool RawGnssAid::fuse_range_rates(const PreparedEpoch& epoch, const Antenna& ant
     }
   }
   const double drift_m_s = fusion.filter().value(clock_.drift_state());
-  // Tracking loops and multipath hold a Doppler error for about a second. Taken as white, faster epochs would make the
-  // filter follow integrated Doppler, and drift with it, against the pseudoranges.
-  const double span_s = report_ ? std::clamp(to_seconds(epoch.time_ns - report_->time_ns), 0.01, 1.0) : 1;
+  const double widening = doppler_widening(epoch.time_ns);
   std::size_t gated = 0;
   for (const Range* range : soundest_first(
            rates, [&](const Range& one) { return one.rate_residual_m_s(antenna.sight_of(one)) - drift_m_s; })) {
     Measurement measurement = range_rate_measurement(*range, antenna, fusion.filter(), clock_.drift_state());
-    measurement.noise(0, 0) /= span_s;
+    measurement.noise(0, 0) *= widening;
     gated += fusion.fuse(Source::kRangeRate, measurement, name_of(range->satellite)) == Fate::kGated ? 1 : 0;
   }
   return gated == 0 || 2 * gated < rates.size();

@@ -23,6 +23,9 @@ class RawGnssAid {
   // For loose coupling, after the epoch's fix is fused: fuses nothing, and only makes the report.
   void monitor(const PreparedEpoch& epoch, Fusion& fusion);
 
+  // On the variance of range rates, or of a velocity made from them, in the epoch that comes next.
+  [[nodiscard]] double doppler_widening(TimeNs time_ns) const;
+
   // Null before the first epoch.
   [[nodiscard]] const std::shared_ptr<const GnssReport>& report() const { return report_; }
   // A bank keeps only the report of its best filter.

@@ -41,7 +41,7 @@ bool is_standing(const QuietDetector& detector, const Fusion& fusion) {
 }
 
 Measurement zero_velocity_measurement(const Body& body) {
-  constexpr double kRockingMS = 0.014;
+  constexpr double kRockingMS = 0.02;
   Measurement measurement(3);
   measurement.noise.diagonal().setConstant(square(kRockingMS));
   for (int axis = 0; axis < 3; ++axis) {

@@ -16,6 +16,8 @@ namespace {
 // up.
 constexpr TimeNs kTickNs = kSecondNs / 10;
 constexpr TimeNs kCatchUpNs = 2 * kTickNs;
+// For this long a new filter's tilt may be degrees off, and what is linearised about it would mislead.
+constexpr TimeNs kFreshNs = 2 * kSecondNs;
 constexpr std::size_t kResetsKept = 8;
 
 // The heading error that the gyro bias leaves when north is found from the Earth's rotation.
@@ -182,6 +184,7 @@ void Estimator::try_start() {
   bank_.start(*config_, *start, {time_ns_, raw_rate_rad_s_, Vec3::Zero(), *pose}, idle_ledger_);
   for (Hypothesis& hypothesis : bank_) hypothesis.filter.record_on(idle_trail_);
   starter_ = {};
+  fresh_until_ns_ = time_ns_ + kFreshNs;
   gyrocompassing_ =
       !start->heading_known && gyrocompass_limit_rad(config_->imu, *start->seed.position_ecef_m) < 5 * kDegree;
   if (start->at_rest && config_->constraints.hold_position_s > 0) {
@@ -209,16 +212,17 @@ void Estimator::tick() {
   next_tick_ns_ = (time_ns_ / kTickNs + 1) * kTickNs;
   vibration_.close_period();
   quiet_.close_period();
-  if (bank_.empty() || time_ns_ < next_catch_up_ns_) return;
+  const bool regular = time_ns_ >= next_catch_up_ns_;
+  if (bank_.empty() || (!regular && time_ns_ >= fresh_until_ns_)) return;
   next_catch_up_ns_ = (time_ns_ / kCatchUpNs + 1) * kCatchUpNs;
   bank_.unpack();
-  catch_up();
+  catch_up(regular);
   pack_spare_filters();
 }
 
-void Estimator::catch_up() {
+void Estimator::catch_up(bool regular) {
   allow_for_vibration();
-  if (config_->platform == Platform::kLand) constrain();
+  if (config_->platform == Platform::kLand) constrain(regular);
   if (!bank_.empty() && bank_.best().hold && time_ns_ >= next_hold_ns_) hold_position();
   for (Hypothesis& hypothesis : bank_) {
     if (hypothesis.filter.pending_motion().dt_s > to_seconds(kCatchUpNs) / 2) propagate(hypothesis, *mount());
@@ -237,7 +241,8 @@ void Estimator::catch_up() {
   }
 }
 
-void Estimator::constrain() {
+// The rate is that of two ticks, so it may be fused only at every second one.
+void Estimator::constrain(bool with_rate) {
   const ConstraintSettings& settings = config_->constraints;
   // The first filter decides for all, so that their likelihoods stay comparable.
   std::optional<bool> standing;
@@ -252,7 +257,7 @@ void Estimator::constrain() {
     const Body& body = fusion.body();
     if (*standing) {
       fusion.fuse(Source::kZeroVelocity, zero_velocity_measurement(body));
-      if (!gimbal_) fusion.fuse(Source::kZeroRate, zero_rate_measurement(quiet_, hypothesis.filter, body));
+      if (with_rate && !gimbal_) fusion.fuse(Source::kZeroRate, zero_rate_measurement(quiet_, hypothesis.filter, body));
     } else if (rolls && body.velocity_ecef_m_s.norm() > 0.3) {
       if (!hypothesis.no_sideslip) hypothesis.no_sideslip.emplace(settings, hypothesis.filter);
       hypothesis.no_sideslip->apply(quiet_, fusion);

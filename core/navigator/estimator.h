@@ -66,8 +66,8 @@ class Estimator {
   void propagate_all();
   void pack_spare_filters();
   void tick();
-  void catch_up();
-  void constrain();
+  void catch_up(bool regular);
+  void constrain(bool with_rate);
   void hold_position();
   void allow_for_vibration();
   void allow_for_gap(const ImuStep& step);
@@ -87,6 +87,7 @@ class Estimator {
   TimeNs time_ns_ = 0;
   TimeNs next_tick_ns_ = 0;
   TimeNs next_catch_up_ns_ = 0;
+  TimeNs fresh_until_ns_ = 0;  // A new filter catches up at each tick.
   Vec3 raw_rate_rad_s_ = Vec3::Zero();
   Mat3 platform_R_imu_;
   Boxed<GimbalMount> gimbal_;
@@ -112,8 +113,8 @@ class Estimator {
   Trail idle_trail_;  // While there is no filter.
   TimeNs recorded_slot_ = -1;
 
-  NAVD_STORED(time_ns_, next_tick_ns_, next_catch_up_ns_, raw_rate_rad_s_, gimbal_, vibration_, quiet_, initial_,
-              height_m_, starter_, bank_, window_, idle_ledger_, idle_celestial_, next_hold_ns_, hold_end_ns_,
+  NAVD_STORED(time_ns_, next_tick_ns_, next_catch_up_ns_, fresh_until_ns_, raw_rate_rad_s_, gimbal_, vibration_, quiet_,
+              initial_, height_m_, starter_, bank_, window_, idle_ledger_, idle_celestial_, next_hold_ns_, hold_end_ns_,
               gyrocompassing_, reset_count_, last_resets_);
   NAVD_NOT_STORED(config_, platform_R_imu_, track_, idle_trail_, recorded_slot_);
   void check_stored(StoredCheck& check) const;

@@ -54,7 +54,9 @@ void Hypothesis::apply(const Config& config, const Reading& reading, Fusion& fus
     RawGnssAid& aid = raw_gnss.ensure(config.raw_gnss, config.gnss.lever_arm_body_m);
     if (config.raw_gnss.coupling != Coupling::kLoose) return aid.apply(*epoch, fusion);
     if (epoch->fix) {
-      single_point.ensure(single_point_settings(config)).apply(*epoch->fix, fusion);
+      GnssFix fix = *epoch->fix;
+      fix.velocity_covariance_ned_m2_s2 *= aid.doppler_widening(epoch->time_ns);
+      single_point.ensure(single_point_settings(config)).apply(fix, fusion);
       fusion.settle();
     } else {
       fusion.refuse(Source::kGnssPosition, Fate::kUnused, "the satellites in view give no fix");
