@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(navd VERSION 0.1.0 LANGUAGES C CXX)
+project(navd VERSION 1.0.0 LANGUAGES C CXX)
 
 option(NAVD_TESTS "Build the tests and benchmarks" ON)
 option(NAVD_UNITY "Compile the sources of a folder as one unit, which shortens a clean build" ON)

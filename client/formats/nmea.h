@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "client/formats/gnss/receiver_status.h"
+#include "client/formats/receiver_status.h"
 #include "core/base/status.h"
 #include "core/sensors/readings.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "core/simulation/simulation.h"
 #include "navd/v1/stream.pb.h"
 #include "proto/convert/config.h"

@@ -6,7 +6,7 @@
 #include <list>
 #include <thread>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/library/gimbal_driver.h"
 #include "client/library/vehicle_client.h"
 #include "client/navctl/command.h"

@@ -1,5 +1,5 @@
 // navctl observability: what a plan or a recording lets the filter see, segment by segment.
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/navctl/command.h"
 #include "client/navctl/observability_print.h"
 

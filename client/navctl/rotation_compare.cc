@@ -5,7 +5,7 @@
 #include <memory>
 #include <numeric>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/formats/table_writer.h"
 #include "client/navctl/progress_bar.h"
 #include "client/navctl/text_table.h"

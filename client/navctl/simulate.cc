@@ -3,7 +3,7 @@
 
 #include "client/formats/pose_columns.h"
 #include "client/formats/recording.h"
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/formats/vehicle_file.h"
 #include "client/navctl/command.h"
 #include "client/navctl/json.h"

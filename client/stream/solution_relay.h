@@ -6,7 +6,7 @@
 #include <list>
 #include <mutex>
 
-#include "client/formats/gnss/receiver_status.h"
+#include "client/formats/receiver_status.h"
 #include "client/stream/nmea_outlet.h"
 #include "core/geo/time.h"
 

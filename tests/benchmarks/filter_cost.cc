@@ -4,7 +4,7 @@
 #include <ctime>
 
 #include "client/formats/recording.h"
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/formats/vehicle_file.h"
 #include "core/navigator/navigator.h"
 #include "core/simulation/simulation.h"

@@ -6,7 +6,7 @@
 
 #include "client/formats/gnss/ubx.h"
 #include "client/formats/import/importers.h"
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/formats/sight_table.h"
 #include "client/formats/vehicle_file.h"
 #include "proto/convert/input.h"

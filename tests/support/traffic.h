@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "core/simulation/basic_sensors.h"
 #include "core/simulation/simulation.h"
 #include "proto/convert/config.h"

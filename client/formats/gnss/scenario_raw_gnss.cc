@@ -1,5 +1,5 @@
 // The section `raw_gnss` of a scenario's sensors.
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 #include "core/simulation/gnss_receiver.h"
 
 namespace navd {

@@ -8,7 +8,7 @@
 
 #include "client/formats/gnss/broadcast_decoder.h"
 #include "client/formats/gnss/gnss_file.h"
-#include "client/formats/gnss/receiver_status.h"
+#include "client/formats/receiver_status.h"
 
 namespace navd {
 

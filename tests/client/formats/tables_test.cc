@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "client/formats/recording.h"
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "core/simulation/simulation.h"
 #include "tests/support/paths.h"
 

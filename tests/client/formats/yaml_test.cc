@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/formats/vehicle_file.h"
 #include "core/simulation/simulation.h"
 #include "proto/convert/config.h"

@@ -1,7 +1,7 @@
 // Celestial aiding through the navigator, on the published scenario and on changes to it.
 #include <gmock/gmock.h>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "core/celestial/catalogue.h"
 #include "tests/support/trial.h"
 

@@ -3,7 +3,7 @@
 #include <Eigen/Cholesky>
 #include <map>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "tests/support/trial.h"
 
 namespace navd::testing {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "core/gnss/front_end.h"
 #include "tests/support/trial.h"
 

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "client/formats/recording.h"
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 #include "client/formats/vehicle_file.h"
 #include "core/observability/priors.h"
 #include "proto/convert/config.h"

@@ -1,6 +1,6 @@
 // The sections `star_attitude` and `star_altitude` of a scenario's sensors. What they leave out is as the vehicle's
 // configuration has it.
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 #include "core/simulation/star_sensors.h"
 
 namespace navd {

@@ -1,5 +1,5 @@
 // The section `gimbal` of a scenario's sensors.
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 #include "core/simulation/gimbal_sensor.h"
 
 namespace navd {

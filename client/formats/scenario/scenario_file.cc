@@ -1,8 +1,8 @@
-#include "client/formats/scenario_file.h"
+#include "client/formats/scenario/scenario_file.h"
 
 #include <algorithm>
 
-#include "client/formats/scenario_motion.h"
+#include "client/formats/scenario/scenario_motion.h"
 #include "client/formats/vehicle_file.h"
 #include "core/base/spelling.h"
 #include "proto/convert/config.h"

@@ -1,4 +1,4 @@
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 
 #include <absl/strings/str_join.h>
 

@@ -1,7 +1,7 @@
 // Reads a planned motion from YAML.
 #pragma once
 
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 
 namespace navd {
 

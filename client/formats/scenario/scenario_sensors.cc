@@ -1,5 +1,5 @@
 // The sections `gnss`, `altimeter` and `master` of a scenario's sensors.
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 #include "core/simulation/basic_sensors.h"
 
 namespace navd {

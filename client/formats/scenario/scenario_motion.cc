@@ -1,4 +1,4 @@
-#include "client/formats/scenario_motion.h"
+#include "client/formats/scenario/scenario_motion.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 // The sections of a scenario's auxiliary sensors. Where a sensor is, and how it is turned, default to what the vehicle
 // is told.
-#include "client/formats/scenario_section.h"
+#include "client/formats/scenario/scenario_section.h"
 #include "core/simulation/auxiliary_sensors.h"
 
 namespace navd {
