@@ -87,7 +87,8 @@ std::vector<HealthReason> FaultWatch::findings(const Estimator& estimator, const
     const std::optional<HealthReason> cause = turns_->explain(config.master ? "the master's solutions" : "fixes");
     if (cause && std::ranges::count(findings, cause->code, &HealthReason::code) == 0) findings.push_back(*cause);
   }
-  check_mounting(estimator, solution, findings);
+  // A solution that is at odds with the track says nothing of where the vehicle points.
+  if (!quarrels) check_mounting(estimator, solution, findings);
   return findings;
 }
 
