@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <thread>
 
 #include "client/library/channel.h"
@@ -12,6 +13,8 @@ namespace navd::testing {
 namespace {
 
 TEST(Churn, SeriesAndMemoryReturnAfterTenThousandVehicles) {
+  // What each thread's cache in malloc holds would count as in use.
+  setenv("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0", 1);
   const Navd navd({"--forget-after-s", "0.1", "--metrics-vehicles", "10"});
   const auto stub = open_stub(navd.address()).value();
   const Traffic drone = drone_traffic(0.1);
