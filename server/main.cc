@@ -6,6 +6,7 @@
 #include <map>
 
 #include "server/app/server.h"
+#include "server/rpc/transport.h"
 
 namespace navd {
 namespace {
@@ -23,6 +24,7 @@ absl::StatusOr<ServerSettings> gather_settings(const std::string& file,
 }
 
 int serve(const ServerSettings& settings) {
+  choose_grpc_experiments();
   // Blocked before any thread starts, so that only `sigwait` sees them.
   sigset_t stop_signals;
   sigemptyset(&stop_signals);

@@ -16,8 +16,8 @@ struct NoiseFit {
   // The filter has only white noise and a random walk of the bias, so its walk must cover the flicker too.
   double filter_walk = 0;
   bool white_is_bound = false;  // Other noise hides it, so `white` is the most that the curve leaves room for.
-  bool walk_is_bound = false;  // The curve is still falling where the record ends.
-  double misfit = 1;           // The largest factor by which the deviation exceeds the fit, where it is well known.
+  bool walk_is_bound = false;   // The curve is still falling where the record ends.
+  double misfit = 1;            // The largest factor by which the deviation exceeds the fit, where it is well known.
   double misfit_tau_s = 0;
 
   [[nodiscard]] double variance(double tau_s) const {

@@ -1,9 +1,17 @@
 #include "server/rpc/transport.h"
 
 #include <absl/synchronization/mutex.h>
+#include <grpcpp/grpcpp.h>
 #include <sys/resource.h>
 
+#include <cstdlib>
+
 namespace navd {
+
+void choose_grpc_experiments() {
+  // Debian's gRPC 1.51 has this one on. It reads in chunks of 64 kB, whatever the limit set below.
+  if (grpc::Version().starts_with("1.51.")) setenv("GRPC_EXPERIMENTS", "-tcp_read_chunks", 0);
+}
 
 void tune_transport(grpc::ServerBuilder& builder) {
   // Debian builds Abseil with its debugging checks, which enter each of gRPC's locks in one graph.

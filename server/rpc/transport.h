@@ -5,6 +5,9 @@
 
 namespace navd {
 
+// Call it before gRPC or any thread starts.
+void choose_grpc_experiments();
+
 // Some of it holds for the whole process.
 void tune_transport(grpc::ServerBuilder& builder);
 

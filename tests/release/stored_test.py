@@ -25,7 +25,7 @@ class StoredTest(unittest.TestCase):
         self.assertEqual((now.time_ns, now.stage, now.reset_count), (then.time_ns, then.stage, then.reset_count))
         apart_deg = math.hypot(now.position.lat_deg - then.position.lat_deg,
                                now.position.lon_deg - then.position.lon_deg)
-        self.assertLess(apart_deg * 111e3, then.position.sigma_ned_m.x)
+        self.assertLess(apart_deg * 111e3, then.position_sigma_ned_m.x)
 
     def check_vehicle(self, navd, folder, name):
         self.assert_alike(navd, name, folder / f"{name}.stored")

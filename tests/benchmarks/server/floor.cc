@@ -45,6 +45,7 @@ class Floor final : public v1::Navigation::CallbackService {
 }  // namespace navd
 
 int main() {
+  navd::choose_grpc_experiments();
   navd::Floor floor;
   int port = 0;
   grpc::ServerBuilder builder;
