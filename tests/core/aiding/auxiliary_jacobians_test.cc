@@ -74,6 +74,39 @@ TEST(Jacobian, Barometer) {
   EXPECT_TRUE(aid_matches(aid, reading, settings, filter));
 }
 
+// This weight is too small beside the attitude's for the checks above to see.
+TEST(Jacobian, NorthTurnsAsThePositionMovesEast) {
+  Filter filter = testing::moving_filter();
+  const Body body = testing::body_of(filter);
+  const Vec3 north_ecef = body.local.ecef_R_ned.col(0);
+  const Vec3 move_ecef_m = 100 * body.local.ecef_R_ned.col(1);
+  Row row;
+  add_direction_terms(north_ecef, azimuth_gradient(north_ecef, body), body, row);
+  double predicted_rad = 0;
+  for (const auto [state, weight] : row.terms()) {
+    if (state < kVelocityState) predicted_rad += weight * move_ecef_m[state - kPositionState];
+  }
+  filter.shift(kPositionState, move_ecef_m);
+  const Vec3 seen_ned = testing::body_of(filter).local.ecef_R_ned.transpose() * north_ecef;
+  EXPECT_NEAR(predicted_rad / std::atan2(seen_ned.y(), seen_ned.x()), 1, 0.01);  // The model is a sphere.
+}
+
+TEST(SpeedAlongAnAxis, IsVagueOnlyIfHeadingAndTrackErrSeparately) {
+  const Filter moving = testing::moving_filter();
+  const Body body = testing::body_of(moving);
+  const auto variance_m2_s2 = [&](double track_turn) {
+    const Vec3 turn_rad = 0.1 * body.local.down_ecef();
+    Eigen::Vector<double, kNavStates> error;
+    error << Vec3::Zero(), track_turn * turn_rad.cross(body.velocity_ecef_m_s), turn_rad;
+    Filter filter(moving.shared_layout(), moving.state(), error * error.transpose());
+    Ledger ledger;
+    const Instant instant;
+    return unmodelled_speed_variance(Vec3::Zero(), Fusion(filter, ledger, instant));
+  };
+  EXPECT_LT(variance_m2_s2(1), 1e-9);
+  EXPECT_NEAR(variance_m2_s2(0), (square(20) + square(12)) * 1e-4, 1e-6);
+}
+
 TEST(PressureAltitude, MatchesTheStandardAtmospheresTable) {
   for (const auto& [height_m, pressure_pa] :
        {std::pair(0, 101325.0), {1000, 89876.0}, {10000, 26500.0}, {15000, 12112.0}, {30000, 1197.0}}) {
