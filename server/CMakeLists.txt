@@ -23,7 +23,7 @@ add_custom_command(
   COMMAND protobuf::protoc -I . -I proto --cpp_out=${PROJECT_BINARY_DIR}/generated server/cluster/cluster.proto
   DEPENDS cluster/cluster.proto ${api}
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-set_source_files_properties(${cluster_messages}.cc PROPERTIES COMPILE_OPTIONS "-O1;-w")
+set_source_files_properties(${cluster_messages}.cc PROPERTIES COMPILE_OPTIONS "-O1;-w" SKIP_PRECOMPILE_HEADERS ON)
 navd_sources(sources cluster)
 target_sources(navd_server PRIVATE ${sources} ${cluster_messages}.cc)
 target_link_libraries(navd_server PRIVATE PkgConfig::Nats)

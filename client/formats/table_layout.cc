@@ -38,7 +38,7 @@ void split_at_spaces(std::string_view line, std::vector<std::string_view>& cells
   for (line = trimmed(line); !line.empty();) {
     const std::string_view cell = line.substr(0, end_of_cell(line, " \t"));
     if (!cells.empty() && continues(cells.back(), cell)) {
-      cells.back() = {cells.back().data(), cell.data() + cell.size()};
+      cells.back() = {cells.back().begin(), cell.end()};
     } else {
       cells.push_back(unquoted(cell));
     }

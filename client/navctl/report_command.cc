@@ -60,7 +60,7 @@ absl::Status run_report(const ReportOptions& options) {
         fmt::format("{}; bad rows of the truth: {}", message_of(log.truth->first_fault), log.truth->bad_rows));
     fmt::print(stderr, "navctl: warning: {}\n", notes.back());
   }
-  const absl::Status verdict = report.verdict(false);
+  absl::Status verdict = report.verdict(false);
   if (!verdict.ok()) notes.push_back(message_of(verdict));
   const bool has_arm = std::ranges::any_of(config.gnss().lever_arm_m(), [](double part_m) { return part_m != 0; });
   const char* truth_note = options.truth_at == "antenna" ? "The truth is taken to be of the GNSS antenna."

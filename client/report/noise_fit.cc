@@ -129,7 +129,8 @@ absl::StatusOr<ImuNoise> fit_noise(AllanCurves curves) {
   const double rate_rad_s = at_a_second.deviation.head<3>().maxCoeff();
   const double force_m_s2 = at_a_second.deviation.tail<3>().maxCoeff();
   const double gravity_m_s2 = curves.mean.tail<3>().matrix().norm();
-  if (!(rate_rad_s <= kMovingRadS && force_m_s2 <= kMovingMS2)) {
+  const bool still = rate_rad_s <= kMovingRadS && force_m_s2 <= kMovingMS2;
+  if (!still) {
     return invalid(
         "the IMU was not still, or its units are wrong: from second to second it changes by {:.2g} deg/s and "
         "{:.2g} m/s^2; choose a still stretch with --from-s and --to-s",

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "client/formats/escaping.h"
 
@@ -117,14 +118,14 @@ std::string steps_of(const PlotLine& line, const AxisScale& across, const AxisSc
 std::string legend_of(const Plot& plot) {
   std::string svg;
   double right = plot.width - kRightMargin;
-  for (auto line = plot.lines.rbegin(); line != plot.lines.rend(); ++line) {
-    if (line->name.empty()) continue;
-    right -= 6.5 * static_cast<double>(line->name.size());
-    const char* sample = line->style == LineStyle::kBand  ? "m0-5h-16v10h16"
-                         : line->style == LineStyle::kDot ? "m-6 0h0"
-                                                          : "h-16";
-    svg += svg_text(right, 19, "start", line->name) +
-           svg_path(fmt::format("M{} 15{}", right - 4, sample), line->colour, line->style);
+  for (const auto& line : std::views::reverse(plot.lines)) {
+    if (line.name.empty()) continue;
+    right -= 6.5 * static_cast<double>(line.name.size());
+    const char* sample = line.style == LineStyle::kBand  ? "m0-5h-16v10h16"
+                         : line.style == LineStyle::kDot ? "m-6 0h0"
+                                                         : "h-16";
+    svg += svg_text(right, 19, "start", line.name) +
+           svg_path(fmt::format("M{} 15{}", right - 4, sample), line.colour, line.style);
     right -= 30;
   }
   return svg;

@@ -119,7 +119,7 @@ class LiveStream {
   absl::Status deliver_the_rest() {
     const auto patience = std::chrono::duration_cast<std::chrono::milliseconds>(Seconds(options_.drain_s));
     for (std::uint64_t acknowledged = client_->counts().acknowledged;;) {
-      const absl::Status status = client_->sync(patience);
+      absl::Status status = client_->sync(patience);
       if (status.ok()) return client_->finish(patience);
       if (!absl::IsDeadlineExceeded(status)) return status;
       const ClientCounts counts = client_->counts();

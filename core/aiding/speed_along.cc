@@ -19,7 +19,7 @@ std::string likely_speed_mistake(double ratio) {
                                                                         {3600 / 1852.0, "is probably in knots"},
                                                                         {-1, "probably has the wrong sign"},
                                                                         {0, "is probably dead"}}};
-  const std::string reads = fmt::format("it reads {:.2f} times the speed", ratio);
+  std::string reads = fmt::format("it reads {:.2f} times the speed", ratio);
   for (const auto& [usual, cause] : kMistakes) {
     if (std::abs(ratio - usual) < 0.06 * std::max(std::abs(usual), 1.0)) return reads + ", and " + cause;
   }

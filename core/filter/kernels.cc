@@ -88,7 +88,7 @@ NAVD_VECTORISED void combine_rows(std::span<const Row::Term> terms, const double
 }
 
 NAVD_VECTORISED void add_three_rows(const Mat3& weights, const double* rows, int stride, double* out) {
-  const Mat3 w = weights;  // A copy can stay in registers.
+  const Mat3 w = weights;  // NOLINT(performance-unnecessary-copy-initialization): it can stay in registers.
   for (int column = 0; column < stride; column += kLanes) {
     const Lanes x = lanes(rows + column);
     const Lanes y = lanes(rows + stride + column);
@@ -99,7 +99,7 @@ NAVD_VECTORISED void add_three_rows(const Mat3& weights, const double* rows, int
 }
 
 NAVD_VECTORISED void solve_rows(const Mat3& lower, int count, int stride, double* rows) {
-  const Mat3 l = lower;
+  const Mat3 l = lower;  // NOLINT(performance-unnecessary-copy-initialization): it can stay in registers.
   for (int column = 0; column < stride; column += kLanes) {
     double* first = rows + column;
     const Lanes x = lanes(first) *= l(0, 0);

@@ -49,7 +49,8 @@ LocalFrame local_frame_at(const Vec3& position_ecef_m) {
   const double z_m = position_ecef_m.z();
   const double axis_m = position_ecef_m.head<2>().norm();
   const double radius_m2 = position_ecef_m.squaredNorm();
-  if (!(axis_m > 1 && radius_m2 > square(0.9 * kEarthRadiusM) && radius_m2 < square(1e3 * kEarthRadiusM))) {
+  const bool usual = axis_m > 1 && radius_m2 > square(0.9 * kEarthRadiusM) && radius_m2 < square(1e3 * kEarthRadiusM);
+  if (!usual) {
     const Geodetic place = geodetic_from_ecef(position_ecef_m);
     return {place, ecef_R_ned_at(place)};
   }

@@ -28,7 +28,7 @@ class SlipMender {
   struct Guess;
 
   [[nodiscard]] Axes& change(int samples_ago) { return changes_[(newest_ - samples_ago) & (kKept - 1)]; }
-  void push(const Axes& change);
+  void push(const Axes& newest);
   // Finds the filter that leaves of the changes only what can't be foretold, and returns the variance of that.
   Axes whiten(Lags& taps) const;
   Guess guess(int place, const Lags& taps, const Axes& variance);

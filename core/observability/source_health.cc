@@ -118,8 +118,7 @@ SourceFindings judge_sources(std::span<const SourceStatus> statuses, TimeNs now_
   }
 
   const bool any_fusing = std::ranges::any_of(sensors, &SensorRecord::fusing);
-  for (std::size_t i = 0; i < sensors.size(); ++i) {
-    const SensorRecord& sensor = sensors[i];
+  for (const SensorRecord& sensor : sensors) {
     if (sensor.newest == nullptr || sensor.fusing) continue;
     // Sound measurements are set aside until there is a filter to take them.
     const double since_s = to_seconds(now_ns - sensor.newest->last_time_ns);

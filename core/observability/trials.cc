@@ -99,7 +99,7 @@ std::vector<SensorRow> sensor_rows(std::span<const SharedStep> basis) {
 // standing still can be kept up. A speed along the vehicle's axes, kept through a manoeuvre, would seem to show north.
 bool holds_in_trial(Source source, bool moves) {
   if (source == Source::kNoSideslip) return false;
-  return !moves || !(is_constraint(source) || source == Source::kWheelSpeed || source == Source::kBodyVelocity);
+  return !moves || (!is_constraint(source) && source != Source::kWheelSpeed && source != Source::kBodyVelocity);
 }
 
 // A master's velocity sees the lever arm through the rate, so its rows are made anew.

@@ -113,7 +113,7 @@ absl::StatusOr<StoredEntries> Chain::read(const ChainEnd& end, JournalPosition f
 absl::StatusOr<std::string> Chain::read_checkpoint(const ChainEnd& end, JournalPosition position) {
   const auto& kept = end.head.checkpoints();
   const auto checkpoint = std::ranges::find(kept, position, &cluster::Head::Checkpoint::position);
-  const absl::Status missing = absl::NotFoundError(fmt::format("no checkpoint is kept after entry {}", position));
+  absl::Status missing = absl::NotFoundError(fmt::format("no checkpoint is kept after entry {}", position));
   if (checkpoint == kept.end()) return missing;
   std::string state;
   for (const std::uint64_t sequence : checkpoint->sequences()) {

@@ -72,7 +72,7 @@ absl::Status JetStream::open_stream(const std::string& name, const std::string& 
     const std::string config = fmt::format(R"({{"name":"{}","description":"{}","storage":"file","allow_direct":true,)"
                                            R"("num_replicas":{},"max_age":{},"max_bytes":{},{}}})",
                                            name, description, replicas, most_age.count(), most_bytes, settings);
-    const absl::Status done = ask_jetstream(nats_, fmt::format("$JS.API.STREAM.{}.{}", verb, name), config).status();
+    absl::Status done = ask_jetstream(nats_, fmt::format("$JS.API.STREAM.{}.{}", verb, name), config).status();
     if (done.ok()) return done;
     return absl::UnavailableError(
         fmt::format("{}. It takes {} servers (--nats-replicas) that each have room for "

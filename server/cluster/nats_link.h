@@ -19,6 +19,6 @@ using NatsLink = std::shared_ptr<__natsConnection>;
 absl::StatusOr<std::vector<std::string>> nats_urls(const ClusterOptions& options);
 
 // UNAVAILABLE if the server doesn't answer. Any other error needs other options or files.
-absl::StatusOr<NatsLink> open_nats_link(const ClusterOptions& options, const std::string& url);
+absl::StatusOr<NatsLink> open_nats_link(const ClusterOptions& given, const std::string& url);
 
 }  // namespace navd

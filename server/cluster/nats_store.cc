@@ -175,7 +175,7 @@ class JetStreamStore final : public NatsStore {
       lock.unlock();
       if (earlier) earlier->abandon(absl::AbortedError("a newer claim has taken it over"));
       const absl::StatusOr<ChainEnd> end = Chain(jetstream_, id).end();
-      const absl::Status claimed = end.ok() ? writer->claim(*end, instance_, erases, deadline) : end.status();
+      absl::Status claimed = end.ok() ? writer->claim(*end, instance_, erases, deadline) : end.status();
       if (claimed.ok()) return writer;
       writer->abandon(claimed);
       if (!absl::IsAborted(claimed)) return claimed;

@@ -49,7 +49,7 @@ absl::StatusOr<std::shared_ptr<Vehicle>> Fleet::connect(const v1::NavigateReques
   std::string earlier_master = std::exchange(master_of_[id], master);
   lock.unlock();
 
-  const absl::Status attached = vehicle->attach(request, link);
+  absl::Status attached = vehicle->attach(request, link);
   if (attached.ok()) return vehicle;
   drop_if_retired(*vehicle);
   lock.lock();

@@ -73,7 +73,7 @@ absl::StatusOr<Recovered> recover(Store& store, const std::string& id, const Cla
     ++totals.checkpoints_damaged;
     log_event(LogLevel::kWarning, "checkpoint_damaged", {{"vehicle", id}, {"cause", message_of(run.status())}});
   }
-  const absl::Status replayed = replay_journal(store, id, from + 1, claim.last, totals, recovered);
+  absl::Status replayed = replay_journal(store, id, from + 1, claim.last, totals, recovered);
   if (!replayed.ok() && !is_damage(replayed)) return replayed;
   recovered.whole = replayed.ok();
   ++(recovered.whole ? totals.sessions_recovered : totals.sessions_lost);

@@ -47,7 +47,7 @@ DataFolder::~DataFolder() {
 }
 
 absl::Status DataFolder::acquire(const std::filesystem::path& folder) {
-  const absl::Status status = lock_and_mark(folder);
+  absl::Status status = lock_and_mark(folder);
   if (status.ok()) return status;
   return absl::FailedPreconditionError(
       fmt::format("can't use the data folder {}: {}", folder.string(), message_of(status)));

@@ -108,7 +108,11 @@ TEST_P(WireProperty, ChangedFieldsAreRefusedByNameOrDoNoHarm) {
       mangler.mangle(*batch.mutable_inputs(mangler.below(batch.inputs_size())));
     }
     std::string bytes = script.SerializeAsString();
-    if (seed % 4 == 1) bytes[mangler.below(static_cast<int>(bytes.size()))] ^= static_cast<char>(1 << mangler.below(8));
+    if (seed % 4 == 1) {
+      const int bit = 1 << mangler.below(8);
+      char& byte = bytes[mangler.below(static_cast<int>(bytes.size()))];
+      byte = static_cast<char>(byte ^ bit);
+    }
     EXPECT_EQ(wire_fault(bytes), "") << "seed " << seed;
   }
   EXPECT_GT(refused_hellos, 0);

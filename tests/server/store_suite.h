@@ -203,8 +203,8 @@ TEST_P(StoreContract, TakesManyVehiclesAtOnce) {
   std::vector<std::string> expected(100);
   for (std::size_t i = 0; i < expected.size(); ++i) expected[i] = std::to_string(i);
   std::vector<std::jthread> writers(8);
-  for (std::size_t i = 0; i < writers.size(); ++i) {
-    writers[i] = std::jthread([&, id = fmt::format("v{}", i)] {
+  for (int count = 0; std::jthread & writer : writers) {
+    writer = std::jthread([&, id = fmt::format("v{}", count++)] {
       const HeardClaim claim(*store, id);
       for (const std::string& entry : expected) claim.journal->append(entry);
       ASSERT_TRUE(claim.news->reaches(expected.size()));

@@ -73,12 +73,12 @@ absl::Status import_nmea(const std::filesystem::path& path, ImportSink& sink) {
     }
   }
   NAVD_RETURN_IF_ERROR(end_line());
-  const absl::Status finished = prefixed(file.name() + ": ", reader.finish());
+  absl::Status finished = prefixed(file.name() + ": ", reader.finish());
   NAVD_RETURN_IF_ERROR(take_epochs(reader, sink, place));
   sink.count_without_fix(reader.epochs_without_fix());
   if (finished.ok()) return finished;
   const bool undated = message_of(finished).find("no date") != std::string::npos;
-  const absl::Status fault = invalid("{}{}", message_of(finished), undated ? ", or else give --date" : "");
+  absl::Status fault = invalid("{}{}", message_of(finished), undated ? ", or else give --date" : "");
   if (!sink.took_any()) return fault;
   sink.skip(fault);
   return absl::OkStatus();

@@ -17,16 +17,17 @@ constexpr std::size_t kLongestUlogMessage = 0xFFFF;
 constexpr std::string_view kUlogSynchronisation = "\x2F\x73\x13\x20\x25\x0C\xBB\x12";
 
 template <typename T>
-T ulog_value(const char* bytes) {
+T ulog_value(std::string_view bytes) {
   static_assert(std::endian::native == std::endian::little);
   T value;
-  std::memcpy(&value, bytes, sizeof value);
+  std::memcpy(&value, bytes.data(), sizeof value);
   return value;
 }
 
 template <typename T>
 constexpr UlogLayout::Field ulog_field() {
-  return {.item_bytes = sizeof(T), .read = [](const char* bytes) { return static_cast<double>(ulog_value<T>(bytes)); }};
+  return {.item_bytes = sizeof(T),
+          .read = [](const char* bytes) { return static_cast<double>(ulog_value<T>({bytes, sizeof(T)})); }};
 }
 
 constexpr std::pair<std::string_view, UlogLayout::Field> kUlogTypes[] = {
@@ -97,7 +98,7 @@ absl::StatusOr<bool> UlogFile::next(UlogRecord& record) {
     message_at_ = position_;
     const std::string_view head = peek(kUlogMessageHeadBytes);
     const std::size_t size =
-        kUlogMessageHeadBytes + (head.size() < kUlogMessageHeadBytes ? 0 : ulog_value<std::uint16_t>(head.data()));
+        kUlogMessageHeadBytes + (head.size() < kUlogMessageHeadBytes ? 0 : ulog_value<std::uint16_t>(head));
     const std::string_view message = peek(size);
     const auto cut = std::ranges::find_if(
         appended_at_, [&](std::uint64_t at) { return at > position_ && at < position_ + message.size(); });
@@ -131,7 +132,7 @@ absl::StatusOr<bool> UlogFile::next(UlogRecord& record) {
 absl::StatusOr<bool> UlogFile::use(char type, std::string_view body, UlogRecord& record) {
   if (type < 'A' || type > 'Z' || body.size() < 2) return invalid("it is of no known type");
   if (type == 'D') {
-    const auto found = subscriptions_.find(ulog_value<std::uint16_t>(body.data()));
+    const auto found = subscriptions_.find(ulog_value<std::uint16_t>(body));
     if (found == subscriptions_.end()) return invalid("it is of no known topic");
     record = found->second;
     record.data = body.substr(2);
@@ -140,13 +141,13 @@ absl::StatusOr<bool> UlogFile::use(char type, std::string_view body, UlogRecord&
   }
   if (type == 'A' && body.size() > 3) {
     NAVD_ASSIGN_OR_RETURN(const UlogLayout* layout, layout_of(body.substr(3), 1));
-    subscriptions_[ulog_value<std::uint16_t>(body.data() + 1)] = {layout, ulog_value<std::uint8_t>(body.data())};
+    subscriptions_[ulog_value<std::uint16_t>(body.substr(1))] = {layout, ulog_value<std::uint8_t>(body)};
   } else if (type == 'B' && position_ == kUlogHeaderBytes) {
     NAVD_RETURN_IF_ERROR(read_flags(body));
   } else if (type == 'F' || type == 'P') {
     NAVD_RETURN_IF_ERROR(read_definition(type, body));
   } else if (type == 'O') {
-    dropped_s_ += 1e-3 * ulog_value<std::uint16_t>(body.data());
+    dropped_s_ += 1e-3 * ulog_value<std::uint16_t>(body);
   }
   return false;
 }
@@ -167,7 +168,7 @@ absl::Status UlogFile::read_definition(char type, std::string_view body) {
     const std::string_view topic = take_until(body, ':');
     formats_.emplace(topic, body);
   } else {
-    const std::size_t key_bytes = ulog_value<std::uint8_t>(body.data());
+    const std::size_t key_bytes = ulog_value<std::uint8_t>(body);
     std::string_view name = body.substr(1, key_bytes);
     const UlogLayout::Field field = basic_field(take_until(name, ' '));
     if (body.size() < 1 + key_bytes + field.item_bytes) return invalid("its parameter is cut short");

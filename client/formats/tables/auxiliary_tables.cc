@@ -93,8 +93,8 @@ template <typename... Readings>
 struct AuxiliaryParts {
   explicit AuxiliaryParts(const std::variant<Readings...>* /*any*/) noexcept {}
 
-  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the names are literals.
   std::array<RecordingPart, sizeof...(Readings)> parts = {
+      // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the names are literals.
       RecordingPart(name_of(Readings::kSource).data(), open_auxiliary<Readings>, make_auxiliary_writer<Readings>)...};
 };
 
