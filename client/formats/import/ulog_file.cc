@@ -19,8 +19,8 @@ constexpr std::string_view kUlogSynchronisation = "\x2F\x73\x13\x20\x25\x0C\xBB\
 template <typename T>
 T ulog_value(std::string_view bytes) {
   static_assert(std::endian::native == std::endian::little);
-  T value;
-  std::memcpy(&value, bytes.data(), sizeof value);
+  T value{};
+  bytes.copy(reinterpret_cast<char*>(&value), sizeof value);
   return value;
 }
 
